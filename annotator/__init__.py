@@ -1,0 +1,1 @@
+"""Coughmark's Python API."""

@@ -1,0 +1,1 @@
+"""Decoding, caches, summaries for drawing, and playback."""

@@ -1,0 +1,1 @@
+"""Label suggestions, learned from a study's reviewed events."""

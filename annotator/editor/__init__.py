@@ -1,0 +1,1 @@
+"""Selection, viewport, gestures and actions, without Qt."""

@@ -1,0 +1,21 @@
+"""Errors that are meant for the user's eyes."""
+
+import os
+
+
+class CoughmarkError(Exception):
+    """A problem that the user can act on. Its text is one line naming the file and the cause."""
+
+
+class Cancelled(Exception):
+    """The user stopped a long piece of work."""
+
+
+def file_error(
+    path: str | os.PathLike[str], cause: str | OSError, line: int | None = None
+) -> CoughmarkError:
+    """`PATH: cause` or `PATH, line N: cause`, on one line."""
+    if isinstance(cause, OSError):
+        cause = (cause.strerror or str(cause)).lower()
+    place = os.fspath(path) + (f", line {line}" if line is not None else "")
+    return CoughmarkError(" ".join(f"{place}: {cause}".splitlines()))

@@ -1,0 +1,153 @@
+"""What a study is set up with. Each class is one table of the study file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from annotator.model.span import Span
+
+COUGH = "cough"
+DEFAULT_LABELS = (COUGH, "snore", "throat clear", "sneeze", "speech", "other")
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Settings(Record):
+    """The one row of choices that hold for the whole study."""
+
+    consensus: Literal["majority", "unanimity"] = "majority"
+    hide_proposals: bool = False
+    simulated: bool = False
+    """The sounds and the raters are synthetic, as in the demo."""
+    copy_for: str | None = None
+    """In a copy that was handed out, the id of its rater."""
+
+
+@dataclass(frozen=True, slots=True)
+class Label(Record):
+    name: str
+    position: int
+
+
+@dataclass(frozen=True, slots=True)
+class Rater(Record):
+    name: str
+    left_out: bool = False
+    """Left out of the figures; their work stays."""
+
+
+@dataclass(frozen=True, slots=True)
+class Recording(Record):
+    name: str
+    """Unique in the study: the path below the folder that was added, with forward slashes."""
+    path: str
+    """Relative to the study file where possible. Empty for a clip known only from a sheet."""
+    rate: int
+    frames: int
+    channels: int = 1
+    channel: int | None = None
+    """The channel in use, counted from 0; None mixes them."""
+    fingerprint: str = ""
+    content_hash: str = ""
+    """Empty until a very large file has been hashed in the background."""
+    decoder: str = ""
+    damage: str = ""
+    is_clip: bool = False
+    """A ready-cut clip: it is only ever rated whole, and never annotated."""
+    participant: str = ""
+    class_name: str = ""
+    start_time: str = ""
+    """ISO 8601 on the local clock where it was recorded, with its offset if known."""
+    metadata: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def span(self) -> Span:
+        return Span(0, self.frames)
+
+    @property
+    def duration_s(self) -> float:
+        return self.frames / self.rate
+
+
+@dataclass(frozen=True, slots=True)
+class Run(Record):
+    name: str
+    kind: Literal["method", "imported", "clips"]
+    method: str = ""
+    version: str = ""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    tuned_on: tuple[str, ...] = ()
+    """Ids of the recordings that its parameters were tuned on."""
+    created_at: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Analysis(Record):
+    """That a run covered a recording, so that "nothing found" differs from "not analysed"."""
+
+    run_id: str
+    recording_id: str
+    thresholds: tuple[Mapping[str, Any], ...] = ()
+    """Each holds the fields of a `segmenters.Threshold`."""
+    details: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal(Record):
+    run_id: str
+    recording_id: str
+    span: Span
+    score: float | None = None
+    label: str = COUGH
+
+
+@dataclass(frozen=True, slots=True)
+class Preset(Record):
+    """Parameters saved by tuning."""
+
+    name: str
+    method: str
+    parameters: Mapping[str, Any]
+    tuned_on: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Assignment(Record):
+    """Audio given to a rater. A rater with none may work on everything."""
+
+    rater_id: str
+    recording_id: str
+    span: Span
+    hear_in_full: bool = False
+    """A random stretch to hear in full, which measures what the proposals miss."""
+
+
+@dataclass(frozen=True, slots=True)
+class ListeningTest(Record):
+    name: str
+    seed: int
+    repeat_share: float = 0.0
+    created_at: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class ListeningItem(Record):
+    test_id: str
+    proposal_id: str
+    practice_answer: bool | None = None
+    """The lead's answer (True for single). An item that has one is practice and never counts."""
+
+
+@dataclass(frozen=True, slots=True)
+class Suggestion(Record):
+    """A classifier's label for a proposal. It is never a rater's judgement."""
+
+    proposal_id: str
+    recording_id: str
+    label: str
+    confidence: float
+    classifier: str

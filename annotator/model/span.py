@@ -1,0 +1,72 @@
+"""Half-open ranges of sample positions, at a recording's own rate."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+
+    @classmethod
+    def from_seconds(cls, start_s: float, end_s: float, rate: int) -> "Span":
+        return cls(round(start_s * rate), round(end_s * rate))
+
+    def seconds(self, rate: int) -> tuple[float, float]:
+        return self.start / rate, self.end / rate
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start
+
+    def overlap(self, other: "Span") -> int:
+        return max(0, min(self.end, other.end) - max(self.start, other.start))
+
+    def iou(self, other: "Span") -> float:
+        """Intersection over union. Two points agree fully if they coincide."""
+        shared = self.overlap(other)
+        either = self.length + other.length - shared
+        return shared / either if either else float(self == other)
+
+    def hull(self, other: "Span") -> "Span":
+        return Span(min(self.start, other.start), max(self.end, other.end))
+
+    def widened(self, margin: int) -> "Span":
+        return Span(self.start - margin, self.end + margin)
+
+    def clamped(self, frames: int) -> "Span":
+        return Span(min(max(self.start, 0), frames), min(max(self.end, 0), frames))
+
+
+def union(spans: Iterable[Span]) -> list[Span]:
+    """The samples in any span, as ordered spans that neither touch nor overlap."""
+    joined: list[Span] = []
+    for span in sorted(span for span in spans if span.length > 0):
+        if joined and span.start <= joined[-1].end:
+            joined[-1] = joined[-1].hull(span)
+        else:
+            joined.append(span)
+    return joined
+
+
+def difference(spans: Iterable[Span], removed: Iterable[Span]) -> list[Span]:
+    """The samples in `spans` and not in `removed`."""
+    holes = union(removed)
+    left: list[Span] = []
+    first_hole = 0
+    for start, end in union(spans):
+        while first_hole < len(holes) and holes[first_hole].end <= start:
+            first_hole += 1
+        index = first_hole
+        while index < len(holes) and holes[index].start < end:
+            left.append(Span(start, holes[index].start))
+            start = holes[index].end
+            index += 1
+        left.append(Span(start, end))
+    return [span for span in left if span.length > 0]
+
+
+def intersection(spans: Iterable[Span], others: Iterable[Span]) -> list[Span]:
+    """The samples in both."""
+    whole = union(spans)
+    return difference(whole, difference(whole, others))

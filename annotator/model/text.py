@@ -1,0 +1,36 @@
+"""Small rules for the text that users give us and that we show them."""
+
+import re
+import unicodedata
+from datetime import UTC, datetime
+
+_MAX_FILE_NAME_BYTES = 120
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def tidy(text: str) -> str:
+    """One Unicode form and single spaces, so that names typed alike compare equal."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def name_key(text: str) -> str:
+    """What makes two names the same name."""
+    return tidy(text).casefold()
+
+
+def safe_file_name(text: str) -> str:
+    """One path component that is valid on every system and cannot leave its folder."""
+    name = re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*]', "_", tidy(text))
+    name = name.encode(errors="replace")[:_MAX_FILE_NAME_BYTES].decode(errors="ignore")
+    name = name.replace("?", "_").strip(". ")
+    return f"_{name}" if not name or _WINDOWS_DEVICE.match(name) else name
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 cough`, `1,200 coughs`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def now() -> str:
+    """The present in UTC, in a form that sorts as text."""
+    return datetime.now(UTC).isoformat(timespec="milliseconds")

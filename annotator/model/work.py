@@ -1,0 +1,90 @@
+"""What people decide. Each class is one table of the study file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from annotator.model.ids import derived_id
+from annotator.model.records import COUGH, Record
+from annotator.model.span import Span
+
+Reason = Literal["", "several coughs", "part of a cough", "not a cough"]
+Source = Literal["listening", "key", "inferred", "bulk"]
+Presentation = Literal["first", "repeat", "practice"]
+Origin = Literal["accepted", "adjusted", "drawn", "imported"]
+Hearing = Literal["full", "above floor", "proposals only", "excluded"]
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict(Record):
+    """One rater's judgement of one proposal as it was proposed."""
+
+    rater_id: str
+    proposal_id: str
+    recording_id: str
+    single: bool | None
+    """None while it is open: an edge was moved too far to infer either answer."""
+    source: Source
+    reason: Reason = ""
+    test_id: str | None = None
+    """The listening test that presented it; None in review."""
+    presentation: Presentation = "first"
+    answered_at: str = ""
+    """When a listening answer was given. For review, the history holds the time."""
+
+
+def verdict_id(
+    rater_id: str,
+    proposal_id: str,
+    test_id: str | None = None,
+    presentation: Presentation = "first",
+) -> str:
+    return derived_id("verdict", rater_id, proposal_id, test_id or "", presentation)
+
+
+@dataclass(frozen=True, slots=True)
+class Annotation(Record):
+    """An event as one rater hears it. It belongs to the recording, not to a run."""
+
+    rater_id: str
+    recording_id: str
+    span: Span
+    """Empty (start equals end) only for an imported point label."""
+    label: str = COUGH
+    origin: Origin = "drawn"
+    unsure: bool = False
+    note: str = ""
+    proposal_ids: tuple[str, ...] = ()
+    """The proposals, of any run, that this event answers."""
+    from_run_id: str | None = None
+    """The run whose proposal it started from, which scores against it must disclose."""
+
+
+@dataclass(frozen=True, slots=True)
+class Finished(Record):
+    """A rater's statement that a stretch (often a whole recording) is done, and how.
+
+    An excluded stretch is missing time, whatever other statement of that rater covers it.
+    """
+
+    rater_id: str
+    recording_id: str
+    span: Span
+    how: Hearing
+
+
+def finished_id(rater_id: str, recording_id: str, span: Span) -> str:
+    return derived_id("finished", rater_id, recording_id, span.start, span.end)
+
+
+@dataclass(frozen=True, slots=True)
+class Decision(Record):
+    """The lead's answer to one disagreement. It holds only while its inputs are unchanged."""
+
+    recording_id: str
+    span: Span
+    inputs: str
+    """A digest of the raters' work that was in dispute."""
+    events: tuple[Mapping[str, Any], ...]
+    """Each has `start`, `end` and `label`. None at all means that nothing is there."""
+    from_rater_id: str | None = None

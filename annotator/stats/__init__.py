@@ -1,0 +1,1 @@
+"""Agreement, matching, consensus and counts, as pure functions."""

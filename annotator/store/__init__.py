@@ -1,0 +1,1 @@
+"""The study file: all SQL, the history and the migrations."""

@@ -1,0 +1,1 @@
+"""Menu entries: each module here gives `actions(context)` for one feature."""

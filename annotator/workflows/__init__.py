@@ -1,0 +1,1 @@
+"""What a user can do; the one layer that joins the others."""

@@ -1,0 +1,1 @@
+"""Cough segmentation: arrays in, segments out."""

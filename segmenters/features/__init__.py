@@ -1,0 +1,1 @@
+"""Framing, the four tracks, mel bands and MFCCs."""

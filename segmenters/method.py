@@ -1,0 +1,40 @@
+"""The one interface that every method stands behind."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from segmenters.findings import Finding, Segmentation
+from segmenters.parameters import ParameterError, Parameters, Value
+from segmenters.signal import Signal
+
+P = TypeVar("P", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Method(Generic[P]):
+    name: str
+    version: str
+    """Raised whenever the same parameters would give other segments."""
+    summary: str
+    source: str
+    """The work to cite."""
+    defaults: P
+    find: Callable[[Signal, P], Iterator[Finding]]
+    """Yields findings as they become known, segments in order of start, in bounded memory."""
+    presets: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
+
+    def configure(self, settings: Mapping[str, object] | None = None) -> P:
+        """The defaults, then the preset named by a `preset` entry, then the other settings."""
+        changes = dict(settings or {})
+        preset = changes.pop("preset", None)
+        if preset is not None and str(preset) not in self.presets:
+            choices = f"choose from {', '.join(self.presets)}" if self.presets else "it has none"
+            raise ParameterError(f"{self.name}: no preset {str(preset)[:40]!r}; {choices}")
+        try:
+            return self.defaults.replace({**self.presets.get(str(preset), {}), **changes})
+        except ParameterError as error:
+            raise ParameterError(f"{self.name}: {error}") from None
+
+    def segment(self, signal: Signal, parameters: P | None = None) -> Segmentation:
+        return Segmentation.collect(self.find(signal, parameters or self.defaults))

@@ -1,0 +1,1 @@
+"""One module for each method: its frozen parameters and one function."""

@@ -1,0 +1,56 @@
+"""What a method reads: mono samples that can be walked more than once, a block at a time."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Samples = NDArray[np.float32]
+
+BLOCK_FRAMES = 1 << 18
+
+
+class Signal(Protocol):
+    """Mono audio with random access. It may be far larger than memory."""
+
+    @property
+    def rate(self) -> int: ...
+
+    @property
+    def frames(self) -> int: ...
+
+    def read(self, start: int, stop: int) -> Samples:
+        """The samples in [start, stop), clamped to the signal. Callers never write to them."""
+
+
+class ArraySignal:
+    """A signal in memory. Channels (the second axis) are averaged; integers are scaled to ±1."""
+
+    def __init__(self, samples: ArrayLike, rate: int) -> None:
+        array = np.asarray(samples)
+        if array.ndim not in (1, 2):
+            raise ValueError("samples must have the shape (frames,) or (frames, channels)")
+        if rate <= 0:
+            raise ValueError(f"the sample rate must be positive, not {rate}")
+        if array.dtype.kind in "iu":
+            limits = np.iinfo(array.dtype)
+            half = (float(limits.max) - float(limits.min) + 1) / 2
+            array = (array - (limits.min + half)) / half
+        if array.ndim == 2:
+            array = array.mean(axis=1)
+        self._samples: Samples = np.ascontiguousarray(array, dtype=np.float32)
+        if not np.isfinite(self._samples).all():
+            raise ValueError("samples must be finite numbers")
+        self.rate = int(rate)
+        self.frames = len(self._samples)
+
+    def read(self, start: int, stop: int) -> Samples:
+        return self._samples[max(start, 0) : max(stop, 0)]
+
+
+def blocks(signal: Signal, block_frames: int | None = None) -> Iterator[Samples]:
+    """The whole signal, in order."""
+    step = block_frames or BLOCK_FRAMES
+    for start in range(0, signal.frames, step):
+        yield signal.read(start, start + step)
