@@ -1,0 +1,90 @@
+"""What every opened recording offers, however it is stored.
+
+Samples are float32 with full scale at ±1 (a 16-bit value is divided by 32768, exactly). Channels
+are averaged unless one is picked. Samples that are not finite numbers read as silence.
+"""
+
+import threading
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from annotator.model.errors import file_error
+from segmenters.signal import Samples
+
+NOT_NUMBERS = "Some samples are not numbers and are read as silence."
+
+
+class AudioFile(ABC):
+    """An open recording, read as mono. Any thread may call `read`."""
+
+    rate: int
+    frames: int
+    channels: int
+    decoder: str
+    """Name and version."""
+    damage: str = ""
+    """Empty, or sentences that say what is wrong with the file."""
+
+    def __init__(self, path: Path, channel: int | None) -> None:
+        self.path = path
+        self.channel = channel
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def read(self, start: int, stop: int) -> Samples:
+        """The samples in [start, stop), clamped to the recording."""
+        start, stop = max(int(start), 0), min(int(stop), self.frames)
+        if stop <= start:
+            return np.zeros(0, np.float32)
+        with self._lock:
+            if self._closed:
+                raise file_error(self.path, "the recording has been closed")
+            return self._read(start, stop)
+
+    def close(self) -> None:
+        with self._lock:
+            if not self._closed:
+                self._closed = True
+                self._release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @abstractmethod
+    def _read(self, start: int, stop: int) -> Samples: ...
+
+    @abstractmethod
+    def _release(self) -> None: ...
+
+
+def check_channel(path: Path, channel: int | None, channels: int) -> None:
+    if channel is not None and not 0 <= channel < channels:
+        raise file_error(path, f"there is no channel {channel + 1}; the file has {channels}")
+
+
+def to_mono(by_channel: Samples, channel: int | None) -> Samples:
+    """One channel, or the mean of all, from an array of shape (channels, frames)."""
+    if channel is not None or len(by_channel) == 1:
+        return np.ascontiguousarray(by_channel[channel or 0])
+    # Adding whole rows is several times faster than a mean along an interleaved axis.
+    total = by_channel[0].copy()
+    with np.errstate(invalid="ignore", over="ignore"):
+        for row in by_channel[1:]:
+            total += row
+    total /= len(by_channel)
+    return total
+
+
+def silence_non_numbers(samples: Samples) -> bool:
+    """Zero the samples that are NaN or infinite, and say whether there were any."""
+    finite = np.isfinite(samples)
+    if finite.all():
+        return False
+    samples[~finite] = 0
+    return True

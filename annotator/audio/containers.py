@@ -1,0 +1,47 @@
+"""Telling what kind of file this is from its first bytes, whatever its name says.
+
+Only self-contained containers are known here. The decoder is told which one it has and never
+guesses, so a playlist under an audio file's name cannot make it open anything else.
+"""
+
+from pathlib import Path
+from typing import BinaryIO
+
+from annotator.audio.mpeg import find_frames, skip_id3
+
+_AT_START = {
+    b"fLaC": "flac",
+    b"OggS": "ogg",
+    b"\x1a\x45\xdf\xa3": "matroska",
+    b"caff": "caf",
+    b"riff\x2e\x91\xcf\x11": "w64",
+    b"#!AMR": "amr",
+    b".snd": "au",
+    b"\x30\x26\xb2\x75\x8e\x66\xcf\x11": "asf",
+}
+_FIRST_BOXES = (b"ftyp", b"moov", b"mdat", b"wide")
+_PICTURE_BRANDS = (b"heic", b"heix", b"mif1", b"msf1", b"avif", b"crx ")
+_HEAD_BYTES = 1 << 15
+
+
+def container_of(path: Path) -> str | None:
+    """FFmpeg's name for the file's container, or None if it is no audio that we know."""
+    with path.open("rb") as file:
+        return _container(file)
+
+
+def _container(file: BinaryIO) -> str | None:
+    tagged = skip_id3(file) > 0
+    head = file.read(_HEAD_BYTES)
+    if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64"):
+        return "wav" if head[8:12] == b"WAVE" else None
+    if head[:4] == b"FORM":
+        return "aiff" if head[8:12] in (b"AIFF", b"AIFC") else None
+    if head[4:8] in _FIRST_BOXES:
+        return None if head[8:12] in _PICTURE_BRANDS else "mov"
+    for magic, container in _AT_START.items():
+        if head.startswith(magic):
+            return container
+    if len(head) > 6 and head[0] == 0xFF and head[1] & 0xF6 == 0xF0:
+        return "aac"
+    return "mp3" if tagged or find_frames(head) is not None else None

@@ -1,0 +1,201 @@
+"""Decoding a compressed file once, in order, with PyAV, and noticing what is wrong with it.
+
+The length is the number of samples that came out, never a header's claim. Nothing is inserted for
+audio that is lost, so later times shift, and `damage` says from where. FFmpeg gets an open file,
+a fixed container and no protocols: it can reach nothing but that file.
+"""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, cast
+
+import av
+import numpy as np
+import soxr
+
+from annotator.audio import mpeg
+from annotator.audio.audio_file import NOT_NUMBERS, check_channel, silence_non_numbers, to_mono
+from annotator.model.errors import file_error
+from segmenters.signal import Samples
+
+_BLOCK_FRAMES = 1 << 17
+_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
+_LENGTH_IS_STATED = ("flac", "mov", "aiff", "caf", "w64")
+_MISSING_END_S = 0.25
+_JUMP_S = 0.1
+_BROWSER_JUMP_S = 0.5  # Browsers stamp packets with a clock that jitters.
+_MAX_ERRORS_IN_A_ROW = 100
+_MAX_OGG_PAGE_BYTES = 65307
+_TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICS")
+
+
+class Decoding:
+    """One pass over a file. `rate` and `channels` are known once the first block has come."""
+
+    def __init__(self, path: Path, file: BinaryIO, container: str, channel: int | None) -> None:
+        self._path, self._file, self._container, self._channel = path, file, container, channel
+        self.rate = self.channels = self.frames = 0
+        self.expected_s = 0.0
+        self._decoded_s = 0.0
+        self._faults: dict[str, str] = {}
+
+    @property
+    def damage(self) -> str:
+        return " ".join(self._faults.values())
+
+    def blocks(self) -> Iterator[Samples]:
+        for samples in self._at_first_rate():
+            if silence_non_numbers(samples):
+                self._faults["numbers"] = NOT_NUMBERS
+            self.frames += len(samples)
+            yield samples
+        if not self.frames:
+            raise file_error(self._path, "holds no audio that can be decoded")
+        self._check_the_end()
+
+    def _at_first_rate(self) -> Iterator[Samples]:
+        """Files that were joined end to end can change their rate on the way."""
+        resampler, last_rate = None, 0
+        nothing = np.zeros(0, np.float32)
+        for rate, samples in self._batches():
+            if rate != last_rate:
+                if resampler is not None:
+                    yield resampler.resample_chunk(nothing, last=True)
+                resampler = soxr.ResampleStream(rate, self.rate, 1) if rate != self.rate else None
+                last_rate = rate
+            yield samples if resampler is None else resampler.resample_chunk(samples)
+        if resampler is not None:
+            yield resampler.resample_chunk(nothing, last=True)
+
+    def _batches(self) -> Iterator[tuple[int, Samples]]:
+        """Frames are tiny, so their bytes are gathered and converted many at a time."""
+        shape: tuple[int, str, int] | None = None
+        planes: list[bytearray] = []
+        count = 0
+        for frame in self._frames():
+            channels = frame.layout.nb_channels
+            if not self.rate:
+                check_channel(self._path, self._channel, channels)
+                self.rate, self.channels = frame.sample_rate, channels
+            kind = frame.format
+            if (frame.sample_rate, kind.name, channels) != shape or count >= _BLOCK_FRAMES:
+                if shape is not None:
+                    yield shape[0], self._mono(planes, *shape[1:])
+                shape, count = (frame.sample_rate, kind.name, channels), 0
+                planes = [bytearray() for _ in range(channels if kind.is_planar else 1)]
+            used = frame.samples * kind.bytes * channels // len(planes)
+            for index, gathered in enumerate(planes):
+                gathered += memoryview(av.audio.plane.AudioPlane(frame, index))[:used]  # type: ignore[call-arg,arg-type,unused-ignore]
+            count += frame.samples
+        if shape is not None:
+            yield shape[0], self._mono(planes, *shape[1:])
+
+    def _mono(self, planes: list[bytearray], kind: str, channels: int) -> Samples:
+        raw = np.stack([np.frombuffer(plane, _TYPES[kind.removesuffix("p")]) for plane in planes])
+        if len(planes) < channels:
+            raw = raw.reshape(-1, channels).T
+        samples = raw.astype(np.float32, copy=False)
+        if raw.dtype.kind == "u":
+            samples -= 128
+        if raw.dtype.kind != "f":
+            samples /= 2.0 ** (8 * raw.itemsize - 1)
+        return to_mono(samples, None if self._channel is None else min(self._channel, channels - 1))
+
+    def _frames(self) -> Iterator[av.AudioFrame]:
+        self._file.seek(0)
+        options = {"protocol_whitelist": "none"}
+        try:
+            opened = av.open(
+                self._file, "r", self._container, options=options, metadata_errors="ignore"
+            )
+        except (av.FFmpegError, ValueError) as error:
+            cause = "the audio is damaged or incomplete, and cannot be decoded"
+            raise file_error(self._path, cause) from error
+        with opened:
+            if not opened.streams.audio or opened.streams.audio[0].codec_context is None:
+                raise file_error(self._path, "holds no audio that can be decoded")
+            stream = opened.streams.audio[0]
+            if stream.duration and stream.time_base:
+                self.expected_s = float(stream.duration * stream.time_base)
+            elif opened.duration:
+                self.expected_s = opened.duration / av.time_base
+            yield from self._decoded(opened, stream)
+
+    def _decoded(
+        self, opened: av.container.InputContainer, stream: av.AudioStream
+    ) -> Iterator[av.AudioFrame]:
+        jump_s = _BROWSER_JUMP_S if self._container == "matroska" else _JUMP_S
+        tick_s = float(stream.time_base or 0)
+        next_s = failed_at_s = None
+        for packet in self._packets(opened, stream):
+            sound = self._container != "mp3" or _is_one_mpeg_frame(packet)
+            try:
+                frames = stream.decode(packet)
+            except av.FFmpegError:
+                frames, sound = [], packet is not None and bytes(packet).startswith(_TAGS)
+            # Rubbish after the last frame costs no audio, so a fault counts once more follows.
+            if frames and failed_at_s is not None:
+                self._lost(failed_at_s)
+            if not sound and failed_at_s is None and self._decoded_s:
+                failed_at_s = self._decoded_s
+            for frame in frames:
+                length_s = frame.samples / frame.sample_rate
+                if frame.pts is not None:
+                    if next_s is not None and frame.pts * tick_s - next_s > jump_s:
+                        self._lost(self._decoded_s)
+                    next_s = frame.pts * tick_s + length_s
+                self._decoded_s += length_s
+                yield frame
+
+    def _packets(
+        self, opened: av.container.InputContainer, stream: av.AudioStream
+    ) -> Iterator["av.Packet[av.AudioStream] | None"]:
+        errors = 0
+        while errors < _MAX_ERRORS_IN_A_ROW:
+            try:
+                for packet in opened.demux(stream):
+                    if packet.size:
+                        errors = 0
+                        yield cast("av.Packet[av.AudioStream]", packet)
+                break
+            except (av.FFmpegError, IndexError) as error:
+                if isinstance(error, OSError):
+                    raise
+                errors += 1
+                self._lost(self._decoded_s)
+        yield None
+
+    def _lost(self, at_s: float) -> None:
+        self._faults.setdefault(
+            "lost",
+            f"Audio is damaged or missing at {at_s:.1f} s, so later sounds may come earlier than "
+            "they were recorded.",
+        )
+
+    def _check_the_end(self) -> None:
+        stated = self._container in _LENGTH_IS_STATED or (
+            self._container == "mp3" and mpeg.states_length(self._file)
+        )
+        if stated and self._decoded_s < self.expected_s - _MISSING_END_S:
+            self._faults["end"] = (
+                f"The file is cut short: it holds {self._decoded_s:.1f} s of the "
+                f"{self.expected_s:.1f} s that its header announces."
+            )
+        elif self._container == "ogg" and _ends_inside_a_page(self._file):
+            self._faults["end"] = f"The file is cut short after {self._decoded_s:.1f} s."
+
+
+def _is_one_mpeg_frame(packet: "av.Packet[av.AudioStream] | None") -> bool:
+    """FFmpeg skips a hole without a word, but hands it over stuck to a frame."""
+    if packet is None:
+        return True
+    content = bytes(packet)
+    return mpeg.frame_bytes(content[:4]) == len(content) or content.startswith(_TAGS)
+
+
+def _ends_inside_a_page(file: BinaryIO) -> bool:
+    file.seek(max(0, file.seek(0, os.SEEK_END) - _MAX_OGG_PAGE_BYTES))
+    tail = file.read()
+    page = tail[tail.rfind(b"OggS\0") :]
+    return len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
