@@ -54,3 +54,21 @@ def blocks(signal: Signal, block_frames: int | None = None) -> Iterator[Samples]
     step = block_frames or BLOCK_FRAMES
     for start in range(0, signal.frames, step):
         yield signal.read(start, start + step)
+
+
+def block_ranges(whole: range, samples_each: int = 1) -> Iterator[range]:
+    """`whole` in parts of about a block's worth, where each item stands for some samples."""
+    step = max(1, BLOCK_FRAMES // samples_each)
+    for start in range(whole.start, whole.stop, step):
+        yield range(start, min(start + step, whole.stop))
+
+
+def read_padded(signal: Signal, start: int, stop: int) -> Samples:
+    """The samples in [start, stop), with zeros where that lies outside the signal."""
+    inside = signal.read(max(start, 0), min(stop, signal.frames))
+    if len(inside) == stop - start:
+        return inside
+    padded = np.zeros(stop - start, np.float32)
+    lead = max(-start, 0)
+    padded[lead : lead + len(inside)] = inside
+    return padded

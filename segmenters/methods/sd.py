@@ -1,0 +1,5 @@
+"""Silence removal by standard deviation."""
+
+from segmenters.methods.silence_removal import single_track_method
+
+METHOD = single_track_method("sd", "Removes silence by a threshold on the standard deviation")

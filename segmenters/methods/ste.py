@@ -1,0 +1,5 @@
+"""Silence removal by short-term energy."""
+
+from segmenters.methods.silence_removal import single_track_method
+
+METHOD = single_track_method("ste", "Removes silence by a threshold on the short-term energy")

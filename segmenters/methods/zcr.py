@@ -1,0 +1,5 @@
+"""Silence removal by zero-crossing rate."""
+
+from segmenters.methods.silence_removal import single_track_method
+
+METHOD = single_track_method("zcr", "Removes silence by a threshold on the zero-crossing rate")
