@@ -1,0 +1,112 @@
+"""The gold standard of one recording: the raters' consensus, and the lead's decisions.
+
+An event enters when more than half (or all) of the raters who finished that audio have it, are
+sure of it and give it the same label. Its edges are the medians of theirs.
+
+Every disagreement is a dispute. Ties, splits, label conflicts and unsure spans *wait* for the
+lead and make results provisional; meanwhile only what has the votes is in the gold standard.
+A miss that the vote settles, and far-apart edges of an event that entered, are only offered for
+a look.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import NamedTuple
+
+from annotator.model.span import Span
+from annotator.model.work import Annotation, Decision
+from annotator.stats.coverage import ConsensusRule, carries, holds
+from annotator.stats.disputes import Dispute, Event, Kind, apply_decisions
+from annotator.stats.grouping import Group, Place, places
+
+FAR_APART_S = 0.1
+
+_ALWAYS_WAIT = {"split or merged", "label", "unsure"}
+
+
+class Consensus(NamedTuple):
+    events: list[Event]
+    disputes: list[Dispute]
+    unfinished: list[Annotation]
+    """Annotations outside the audio that their rater finished, which have no vote."""
+
+
+def consensus(
+    annotations: Iterable[Annotation],
+    finished: Mapping[str, Sequence[Span]],
+    rate: int,
+    rule: ConsensusRule = "majority",
+    decisions: Sequence[Decision] = (),
+) -> Consensus:
+    """`finished` holds each rater's ordered, separate stretches, by rater id."""
+    counted: list[Annotation] = []
+    result = Consensus([], [], [])
+    for annotation in annotations:
+        done = holds(finished.get(annotation.rater_id, ()), annotation.span)
+        (counted if done else result.unfinished).append(annotation)
+    voted = [_vote(place, finished, rate, rule) for place in places(counted)]
+    for place in apply_decisions(voted, decisions, finished) if decisions else voted:
+        result.events.extend(place.events)
+        if place.kinds:
+            result.disputes.append(place)
+    result.events.sort(key=attrgetter("span", "label"))
+    result.disputes.sort(key=attrgetter("span"))
+    return result
+
+
+def _vote(
+    place: Place, finished: Mapping[str, Sequence[Span]], rate: int, rule: ConsensusRule
+) -> Dispute:
+    annotations = [annotation for group in place for annotation in group]
+    starts, ends = zip(*[annotation.span for annotation in annotations], strict=True)
+    raters = {annotation.rater_id for annotation in annotations}
+    all_voters: set[str] = set()
+    outvoted: set[str] = set()
+    events = []
+    for group in place:
+        voters = {annotation.rater_id for annotation in group}
+        middle = _median_span(group)
+        if len(voters) < len(finished):
+            voters.update(rater for rater, spans in finished.items() if holds(spans, middle))
+        all_voters |= voters
+        backers = _backers(group)
+        if carries(len(backers), len(voters), rule):
+            span = middle if len(backers) == len(group) else _median_span(backers)
+            events.append(Event(span, backers[0].label, len(backers), len(voters), backers))
+        else:
+            outvoted.update(annotation.rater_id for annotation in group)
+
+    split = len(annotations) > len(raters)
+    spread = max(max(starts) - min(starts), max(ends) - min(ends))
+    edges_differ = not split and (len(place) > 1 or spread > FAR_APART_S * rate)
+    labels_differ = len({annotation.label for annotation in annotations}) > 1
+    found: tuple[tuple[Kind, bool], ...] = (
+        ("split or merged", split),
+        ("label", labels_differ),
+        ("unsure", any(annotation.unsure for annotation in annotations)),
+        ("missed", len(raters) < len(all_voters)),
+        ("edges far apart", edges_differ),
+    )
+    kinds = tuple([kind for kind, present in found if present])
+    waiting = 2 * len(outvoted) >= len(all_voters) or not _ALWAYS_WAIT.isdisjoint(kinds)
+    hull = Span(min(starts), max(ends))
+    return Dispute(
+        annotations[0].recording_id, hull, kinds, annotations, all_voters, events, waiting
+    )
+
+
+def _backers(group: Group) -> Group:
+    """The sure annotations that have the commonest label."""
+    sure = [annotation for annotation in group if not annotation.unsure]
+    labels = [annotation.label for annotation in sure]
+    if len(set(labels)) <= 1:
+        return sure
+    commonest = Counter(labels).most_common(1)[0][0]
+    return [annotation for annotation in sure if annotation.label == commonest]
+
+
+def _median_span(group: Group) -> Span:
+    starts, ends = map(sorted, zip(*[annotation.span for annotation in group], strict=True))
+    upper, lower = len(group) // 2, (len(group) - 1) // 2
+    return Span((starts[lower] + starts[upper]) // 2, (ends[lower] + ends[upper]) // 2)

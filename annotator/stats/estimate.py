@@ -1,0 +1,42 @@
+"""A figure that is either a number or the reason why there is none."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    value: float | None
+    reason: str = ""
+    """Why `value` is None; empty otherwise."""
+    interval: tuple[float, float] | None = None
+    """95%. The result that holds the figure says how it was found."""
+
+    def text(self, digits: int = 3, *, scale: float = 1, unit: str = "") -> str:
+        """`0.384 [0.271, 0.490]`, or `undefined (why)`."""
+        if self.value is None:
+            return f"undefined ({self.reason})"
+        shown = f"{self.value * scale:z.{digits}f}{unit}"
+        if self.interval is None:
+            return shown
+        low, high = self.interval
+        return f"{shown} [{low * scale:z.{digits}f}, {high * scale:z.{digits}f}]"
+
+
+def undefined(reason: str) -> Estimate:
+    return Estimate(None, reason)
+
+
+def ratio(part: float, whole: float, reason: str) -> Estimate:
+    """`part / whole`; `reason` says what an empty whole means."""
+    return Estimate(float(part / whole)) if whole else undefined(reason)
+
+
+def mean(values: Iterable[float], reason: str) -> Estimate:
+    listed = list(values)
+    return ratio(math.fsum(listed), len(listed), reason)
+
+
+def decibels(power_ratio: float, reason: str) -> Estimate:
+    return Estimate(10 * math.log10(power_ratio)) if power_ratio > 0 else undefined(reason)
