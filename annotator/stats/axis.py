@@ -26,10 +26,14 @@ def span_array(spans: Iterable[tuple[int, int]]) -> Ints:
 
 def on_axis(spans_by_recording: Sequence[Sequence[tuple[int, int]]]) -> Ints:
     """The spans of recording 0, then of recording 1 and so on, each in the order given."""
-    origins = np.arange(len(spans_by_recording), dtype=np.int64) << _BITS
     counts = [len(spans) for spans in spans_by_recording]
-    spans = span_array(chain.from_iterable(spans_by_recording))
-    return spans + np.repeat(origins, counts)[:, None]
+    numbers = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
+    return placed(numbers, span_array(chain.from_iterable(spans_by_recording)))
+
+
+def placed(numbers: Ints, spans: Ints) -> Ints:
+    """Each span moved to the recording with that number."""
+    return spans + (numbers << _BITS)[:, None]
 
 
 def recording_numbers(spans: Ints) -> Ints:
@@ -38,8 +42,16 @@ def recording_numbers(spans: Ints) -> Ints:
 
 def off_axis(spans: Ints) -> list[Span]:
     """The spans in their own recordings' samples."""
-    local = spans - (recording_numbers(spans) << _BITS)[:, None]
-    return list(map(Span._make, local.tolist()))
+    return list(map(Span._make, placed(-recording_numbers(spans), spans).tolist()))
+
+
+def local_middles(spans: Ints) -> Ints:
+    """The middle of each span, in its own recording's samples."""
+    return _middles(spans) - (recording_numbers(spans) << _BITS)
+
+
+def _middles(spans: Ints) -> Ints:
+    return spans[:, 0] + (spans[:, 1] - spans[:, 0]) // 2
 
 
 def stretch_numbers(spans: Ints, stretches: Ints) -> Ints:
@@ -49,7 +61,7 @@ def stretch_numbers(spans: Ints, stretches: Ints) -> Ints:
     """
     if not len(stretches):
         return np.full(len(spans), -1, np.int64)
-    middles = spans[:, 0] + (spans[:, 1] - spans[:, 0]) // 2
+    middles = _middles(spans)
     numbers = np.searchsorted(stretches[:, 0], middles, "right") - 1
     # A point label may sit on the very end of a recording.
     inside = middles < stretches[numbers, 1] + (spans[:, 0] == spans[:, 1])

@@ -27,13 +27,17 @@ def carries(votes: int, voters: int, rule: ConsensusRule) -> bool:
     return votes > 0 and (votes == voters if rule == "unanimity" else 2 * votes > voters)
 
 
-def holds(stretches: Sequence[Span], span: Span) -> bool:
-    """Whether a span lies in one of the ordered, separate stretches."""
+def stretch_at(stretches: Sequence[Span], span: Span) -> int:
+    """Which of the ordered, separate stretches a span lies in, or -1."""
     start, end = span
     middle = (start + end) // 2
-    number = bisect_right(stretches, (middle + 1,))
+    number = bisect_right(stretches, (middle + 1,)) - 1
     # A point label may sit on the very end of a recording.
-    return number > 0 and middle < stretches[number - 1][1] + (start == end)
+    return number if number >= 0 and middle < stretches[number][1] + (start == end) else -1
+
+
+def holds(stretches: Sequence[Span], span: Span) -> bool:
+    return stretch_at(stretches, span) >= 0
 
 
 def rater_coverage(statements: Sequence[Finished]) -> Coverage:

@@ -1,0 +1,143 @@
+"""95% intervals: a seeded percentile bootstrap over clusters, and Wilson's.
+
+Every figure is a function of sums over clusters, so one table of sums is resampled for all of
+them. Statistics take and return arrays whose first entry is the study itself and whose others
+are the draws; NaN marks "undefined" inside those arrays and nowhere else.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from annotator.model.records import Recording
+from annotator.model.text import counted
+from annotator.stats.axis import Floats, Ints, local_middles, recording_numbers
+from annotator.stats.estimate import Estimate, undefined
+
+DRAWS = 1000
+DEFAULT_SEED = 0
+FEW_CLUSTERS = 10
+HOUR_S = 3600
+_Z_95 = 1.959963984540054
+_BLOCK_CELLS = 1 << 21
+
+Unit = Literal["participant", "recording", "hour", "clip"]
+
+
+@dataclass(frozen=True, slots=True)
+class Sampling:
+    """What the intervals of a result were drawn over."""
+
+    unit: Unit
+    clusters: int
+    seed: int = DEFAULT_SEED
+
+    @property
+    def words(self) -> str:
+        if self.clusters < 2:
+            return "no bootstrap intervals: there is only one cluster, or none, to resample"
+        return (
+            f"95% percentile bootstrap over {counted(self.clusters, self.unit)} "
+            f"({DRAWS:,} draws, seed {self.seed})"
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if not 2 <= self.clusters < FEW_CLUSTERS:
+            return ()
+        return (
+            f"The intervals rest on only {counted(self.clusters, self.unit)}; "
+            f"below {FEW_CLUSTERS} they are unreliable.",
+        )
+
+
+def clusters_of(recordings: Sequence[Recording], spans: Ints, seed: int) -> tuple[Sampling, Ints]:
+    """The cluster of each span on the axis: the first of participant, recording and hour that
+    gives two or more. A recording with no participant is a cluster of its own.
+    """
+    used, numbers = np.unique(recording_numbers(spans), return_inverse=True)
+    present = [recordings[number] for number in used.tolist()]
+    if any(recording.participant for recording in present):
+        people: dict[tuple[str, str], int] = {}
+        keys = [(r.participant, "" if r.participant else r.id) for r in present]
+        person = np.array([people.setdefault(key, len(people)) for key in keys], np.int64)
+        if len(people) > 1:
+            return Sampling("participant", len(people), seed), person[numbers]
+    if len(present) != 1:
+        unit: Unit = "clip" if present and all(r.is_clip for r in present) else "recording"
+        return Sampling(unit, len(present), seed), numbers
+    hours = local_middles(spans) // (HOUR_S * present[0].rate)
+    used, numbers = np.unique(hours, return_inverse=True)
+    return Sampling("hour", len(used), seed), numbers
+
+
+def cluster_sums(clusters: Ints, sampling: Sampling, *columns: NDArray[Any]) -> Floats:
+    """One row for each column, summed over the entries of each cluster."""
+    sums = [np.bincount(clusters, column, sampling.clusters) for column in columns]
+    return np.array(sums, np.float64).reshape(len(columns), sampling.clusters)
+
+
+def resample(sums: Floats, sampling: Sampling) -> Floats:
+    """For each row of `cluster_sums`: its total, then its total in each draw.
+
+    The draws depend on `sampling` alone, which is what pairs the figures of two methods.
+    """
+    totals = [sums.sum(axis=1, keepdims=True)]
+    if sampling.clusters > 1:
+        small = sampling.clusters * DRAWS <= 2 * _BLOCK_CELLS
+        blocks = _kept_weights(sampling) if small else _weights(sampling)
+        totals += [sums @ block.T.astype(np.float64) for block in blocks]
+    return np.hstack(totals)
+
+
+def _weights(sampling: Sampling) -> Iterator[NDArray[np.uint8]]:
+    """How often each cluster is picked in each draw, a block of draws at a time."""
+    generator = np.random.default_rng(sampling.seed)
+    count = sampling.clusters
+    step = max(1, _BLOCK_CELLS // count)
+    for first in range(0, DRAWS, step):
+        block = np.empty((min(step, DRAWS - first), count), np.uint8)
+        for row, picks in enumerate(generator.integers(count, size=block.shape, dtype=np.int32)):
+            block[row] = np.bincount(picks, minlength=count)
+        yield block
+
+
+@lru_cache(maxsize=4)
+def _kept_weights(sampling: Sampling) -> list[NDArray[np.uint8]]:
+    return list(_weights(sampling))
+
+
+def divide(part: Floats, whole: Floats) -> Floats:
+    """NaN where `whole` is not above zero."""
+    shares = np.full(part.shape, np.nan)
+    np.divide(part, whole, out=shares, where=whole > 0)
+    return shares
+
+
+def with_interval(values: Floats, reason: str) -> Estimate:
+    """Draws with no value are passed over; if they are the majority, there is no interval."""
+    if math.isnan(values[0]):
+        return undefined(reason)
+    draws = np.sort(values[1:][~np.isnan(values[1:])])
+    if 2 * len(draws) <= DRAWS:
+        return Estimate(float(values[0]))
+    ranks = np.array([0.025, 0.975]) * (len(draws) - 1)
+    low, high = np.interp(ranks, np.arange(len(draws)), draws).tolist()
+    return Estimate(float(values[0]), interval=(low, high))
+
+
+def wilson(successes: int, trials: int, reason: str) -> Estimate:
+    if not trials:
+        return undefined(reason)
+    z_squared = _Z_95**2
+    centre = (successes + z_squared / 2) / (trials + z_squared)
+    spread = successes * (trials - successes) / trials + z_squared / 4
+    half = _Z_95 * math.sqrt(spread) / (trials + z_squared)
+    low = centre - half if successes else 0.0
+    high = centre + half if successes < trials else 1.0
+    return Estimate(successes / trials, interval=(low, high))

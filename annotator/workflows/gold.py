@@ -1,0 +1,181 @@
+"""The gold standard of a study: the raters' consensus plus the lead's decisions.
+
+It is worked out afresh from the raters' work, and never stored. Only finished audio has one.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from annotator.model.ids import derived_id
+from annotator.model.progress import Progress, no_progress
+from annotator.model.records import Rater, Recording
+from annotator.model.span import Span
+from annotator.model.text import counted
+from annotator.model.work import Annotation, Decision, Finished
+from annotator.stats.consensus import consensus
+from annotator.stats.coverage import ConsensusRule, Coverage, joint_coverage, rater_coverage
+from annotator.stats.disputes import Dispute, Event
+from annotator.store.study import Study
+
+
+class RecordingWork(NamedTuple):
+    recording: Recording
+    annotations: Sequence[Annotation]
+    coverages: Mapping[str, Coverage]
+    """By rater id, for the raters who finished some of it."""
+    decisions: Sequence[Decision]
+
+
+@dataclass(frozen=True, slots=True)
+class Work:
+    """The raters' annotations and finished audio, as of one moment."""
+
+    rule: ConsensusRule
+    raters: tuple[Rater, ...]
+    """Those who count and have annotated or finished something, by name."""
+    left_out: tuple[Rater, ...]
+    recordings: tuple[RecordingWork, ...]
+    """By name, without ready-cut clips."""
+
+
+class RecordingGold(NamedTuple):
+    recording: Recording
+    events: Sequence[Event]
+    """In time order, of every label."""
+    coverage: Coverage
+    disputes: Sequence[Dispute]
+    """Waiting, settled by the vote, and decided."""
+    unfinished: Sequence[Annotation]
+    """Annotations outside the audio that their rater finished."""
+
+
+@dataclass(frozen=True, slots=True)
+class GoldStandard:
+    work: Work
+    recordings: tuple[RecordingGold, ...]
+    """In the order of `work.recordings`."""
+
+    @property
+    def disputes(self) -> list[Dispute]:
+        return [dispute for gold in self.recordings for dispute in gold.disputes]
+
+    @property
+    def waiting(self) -> int:
+        """While any disagreement waits for the lead, results are provisional."""
+        return sum(dispute.waiting for dispute in self.disputes)
+
+    @property
+    def unfinished(self) -> int:
+        return sum(len(gold.unfinished) for gold in self.recordings)
+
+    @property
+    def words(self) -> str:
+        raters = self.work.raters
+        if len(raters) == 1:
+            return f"the gold standard (the work of {raters[0].name})"
+        return f"the gold standard ({self.work.rule} of {counted(len(raters), 'rater')})"
+
+    def notes(self) -> list[str]:
+        """What a reader of figures from it must know, apart from unfinished annotations."""
+        notes = left_out_notes(self.work.left_out)
+        if waiting := self.waiting:
+            notes.insert(0, f"Provisional: {counted(waiting, 'disagreement')} not yet settled.")
+        return notes
+
+
+def left_out_notes(left_out: Sequence[Rater]) -> list[str]:
+    names = ", ".join(rater.name for rater in left_out)
+    return [f"Left out of the figures: {names}."] if left_out else []
+
+
+def unfinished_notes(annotations: int) -> list[str]:
+    note = (
+        f"Not included: {counted(annotations, 'annotation')} in audio that the rater has not "
+        "marked finished, or has excluded."
+    )
+    return [note] if annotations else []
+
+
+def read_work(
+    study: Study, *, with_left_out: bool = False, recording_id: str | None = None
+) -> Work:
+    only = {"recording_id": recording_id} if recording_id else {}
+    with study.snapshot():
+        rule = study.settings.consensus
+        raters = sorted(study.select(Rater), key=lambda rater: rater.name)
+        recordings = study.select(Recording, **({"id": recording_id} if only else {}))
+        all_annotations = study.select(Annotation, **only)
+        all_statements = study.select(Finished, **only)
+        all_decisions = study.select(Decision, **only)
+    left_out = tuple(rater for rater in raters if rater.left_out and not with_left_out)
+    counting = {rater.id for rater in raters if rater not in left_out}
+    annotations: dict[str, list[Annotation]] = defaultdict(list)
+    statements: dict[str, dict[str, list[Finished]]] = defaultdict(dict)
+    decisions: dict[str, list[Decision]] = defaultdict(list)
+    for annotation in all_annotations:
+        if annotation.rater_id in counting:
+            annotations[annotation.recording_id].append(annotation)
+    for statement in all_statements:
+        if statement.rater_id in counting:
+            statements[statement.recording_id].setdefault(statement.rater_id, []).append(statement)
+    for decision in all_decisions:
+        decisions[decision.recording_id].append(decision)
+    active = {a.rater_id for a in all_annotations} | {s.rater_id for s in all_statements}
+    return Work(
+        rule,
+        tuple(rater for rater in raters if rater.id in counting and rater.id in active),
+        left_out,
+        tuple(
+            RecordingWork(
+                recording,
+                annotations.get(recording.id, ()),
+                {rater: rater_coverage(own) for rater, own in statements[recording.id].items()},
+                decisions.get(recording.id, ()),
+            )
+            for recording in sorted(recordings, key=lambda recording: recording.name)
+            if not recording.is_clip
+        ),
+    )
+
+
+def gold_standard(
+    study: Study,
+    *,
+    with_left_out: bool = False,
+    recording_id: str | None = None,
+    progress: Progress = no_progress,
+) -> GoldStandard:
+    """Of the whole study, or of one recording."""
+    work = read_work(study, with_left_out=with_left_out, recording_id=recording_id)
+    recordings = []
+    for number, (recording, annotations, coverages, decisions) in enumerate(work.recordings):
+        progress(number / len(work.recordings), "Finding the consensus")
+        finished = {rater: coverage.finished for rater, coverage in coverages.items()}
+        found = consensus(annotations, finished, recording.rate, work.rule, decisions)
+        coverage = joint_coverage(coverages.values(), work.rule)
+        recordings.append(
+            RecordingGold(recording, found.events, coverage, found.disputes, found.unfinished)
+        )
+    return GoldStandard(work, tuple(recordings))
+
+
+def decision_for(
+    dispute: Dispute, events: Iterable[tuple[Span, str]], from_rater_id: str | None = None
+) -> Decision:
+    """The record that settles a dispute with these spans and labels; none means "nothing here".
+
+    Save it in one change with the deletion of `dispute.outdated`.
+    """
+    return Decision(
+        derived_id("decision", dispute.recording_id, dispute.inputs),
+        dispute.recording_id,
+        dispute.span,
+        dispute.inputs,
+        tuple(
+            {"start": int(span.start), "end": int(span.end), "label": label}
+            for span, label in sorted(events)
+        ),
+        from_rater_id,
+    )
