@@ -1,0 +1,64 @@
+"""Audacity label files, and plain text with a start and an end on each line.
+
+Quotation marks are part of a label. The lines with a label's frequency range are passed over.
+"""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from annotator.formats import limits
+from annotator.formats.dcase import read_dcase
+from annotator.formats.events import Event, LabelFile, coverage, label_of
+from annotator.formats.table import Row, Table, make_row
+from annotator.formats.times import format_seconds, parse_time
+
+_KIND = "Audacity or plain text"
+_TIME = r"-?[0-9.][0-9.,:eE+-]*+(?<![,:-])"
+_TWO_TIMES = re.compile(rf"\s*({_TIME})(?:\s+(?:-->|-|–))?\s+({_TIME})(?:\s|$)(.*)")
+_POINT = re.compile(r"-?[0-9]+[.,][0-9]+\t[^\t0-9][^\t]*")
+
+
+def read_audacity(text: str, path: Path) -> LabelFile | None:
+    limits.refuse_above(limits.ROWS, text.count("\n"), "lines", path)
+    limits.refuse_above(limits.VALUES, text.count("\t"), "cells", path)
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip() and not line.lstrip().startswith(("\\\t", "#"))
+    ]
+    if not lines:
+        return LabelFile(path, _KIND, (), (("", ""),))
+    if all(_POINT.fullmatch(line) for _, line in lines):
+        return _points(lines, path)
+    if not _TWO_TIMES.match(lines[0][1]):
+        return None
+    return read_dcase(Table(path, [_row(*line) for line in lines], delimiter="\t"), _KIND)
+
+
+def _row(number: int, line: str) -> Row:
+    if times := _TWO_TIMES.match(line):
+        return make_row(number, [times[1], times[2], *times[3].split("\t")])
+    return make_row(number, line.split("\t") if "\t" in line else line.split(maxsplit=2))
+
+
+def _points(lines: list[tuple[int, str]], path: Path) -> LabelFile | None:
+    """The older form of a point label: one time, and the text."""
+    events = []
+    for number, line in lines:
+        time, label = line.split("\t")
+        if (time_s := parse_time(time)) is None:
+            return None
+        events.append(Event(time_s, time_s, label_of(label), line=number))
+    return LabelFile(path, _KIND, tuple(events), coverage(events))
+
+
+def audacity_text(events: Iterable[Event]) -> str:
+    """The format has no room for a tab or a line break in a label, so those become spaces."""
+    lines = (
+        (format_seconds(event.start_s), format_seconds(event.end_s), event.label)
+        for event in events
+    )
+    return "".join(
+        "\t".join(re.sub(r"[\t\r\n]", " ", cell) for cell in line) + "\n" for line in lines
+    )

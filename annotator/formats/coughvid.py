@@ -1,0 +1,43 @@
+"""The JSON file that COUGHVID keeps beside each recording.
+
+An expert's answers are flattened to names like `expert_labels_1.quality`. `datetime` is when the
+recording was received, so it stays metadata and is not the start time.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from annotator.formats import limits
+from annotator.formats.json_file import as_text, looks_like_json, parse_json
+from annotator.formats.metadata_table import CLASS_COLUMNS, PARTICIPANT_COLUMNS, Facts
+from annotator.formats.source import decode, read_bytes, unrecognised
+from annotator.formats.table import column_key
+from annotator.model.text import tidy
+
+_LABEL_KEYS = {"starttimes", "endtimes", "annotations", "completions", "predictions"}
+
+
+def read_sidecar(path: Path) -> Facts:
+    text = decode(read_bytes(path), path)
+    document = parse_json(text, path) if looks_like_json(text) else None
+    if not isinstance(document, dict) or _LABEL_KEYS & set(map(column_key, document)):
+        raise unrecognised(path, "not a JSON object of facts about one recording")
+    metadata = _flattened(document, "")
+    limits.refuse_above(limits.COLUMNS, len(metadata), "columns", path)
+    by_key = {column_key(name): value for name, value in metadata.items()}
+    participant, class_name = (
+        next((tidy(by_key[key]) for key in keys if key in by_key), "")
+        for keys in (PARTICIPANT_COLUMNS, CLASS_COLUMNS)
+    )
+    return Facts(participant, class_name, metadata=metadata)
+
+
+def _flattened(document: dict[str, Any], prefix: str) -> dict[str, str]:
+    values = {}
+    for key, value in document.items():
+        name = (prefix + tidy(as_text(key)))[:200]
+        if isinstance(value, dict):
+            values |= _flattened(value, f"{name}.")
+        elif text := as_text(value):
+            values[name] = text
+    return values

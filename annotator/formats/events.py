@@ -1,0 +1,55 @@
+"""What every label format is read into and written from. Times are seconds."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from annotator.formats.table import Row, Table
+from annotator.model.records import COUGH
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    start_s: float
+    end_s: float
+    """Equal to the start for a point."""
+    label: str = COUGH
+    recording: str = ""
+    """The audio as the file names it; empty where the file's own name has to tell."""
+    tier: str = ""
+    rater: str = ""
+    score: float | None = None
+    unsure: bool = False
+    note: str = ""
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LabelFile:
+    path: Path
+    kind: str
+    """The format's name, for people."""
+    events: tuple[Event, ...]
+    """In the file's order."""
+    covered: tuple[tuple[str, str], ...]
+    """Each recording and rater that the file speaks for, even if only to say "no event"."""
+    notes: tuple[str, ...] = ()
+    predictions: "LabelFile | None" = None
+    """A model's output that is kept beside people's work, as Label Studio does."""
+
+
+def label_of(text: str) -> str:
+    """A blank label means cough."""
+    return unicodedata.normalize("NFC", text).strip() or COUGH
+
+
+def coverage(
+    events: Iterable[Event], silent: Iterable[tuple[str, str]] = ()
+) -> tuple[tuple[str, str], ...]:
+    return tuple(dict.fromkeys([*((event.recording, event.rater) for event in events), *silent]))
+
+
+def refuse_reversed(table: Table, row: Row, start_s: float, end_s: float) -> None:
+    if end_s < start_s:
+        raise table.error(f"the end ({end_s} s) is before the start ({start_s} s)", row)

@@ -1,0 +1,111 @@
+"""Reads a label file of any format, known by its content, and writes those that we write."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from annotator.formats.audacity import audacity_text, read_audacity
+from annotator.formats.dcase import read_dcase
+from annotator.formats.events import Event, LabelFile
+from annotator.formats.file_names import is_audio_name
+from annotator.formats.json_file import looks_like_json, parse_json
+from annotator.formats.label_studio import read_label_studio
+from annotator.formats.label_table import label_rows, read_label_table, with_label_header
+from annotator.formats.raven import read_raven
+from annotator.formats.source import decode, read_bytes, unrecognised
+from annotator.formats.table import Table
+from annotator.formats.table_reader import TABLE_SUFFIXES, parse_table
+from annotator.formats.table_writer import table_bytes
+from annotator.formats.textgrid import read_textgrid, textgrid_text
+from annotator.formats.time_lists import read_time_lists
+from annotator.formats.workbook import is_workbook, read_workbook
+from annotator.model.errors import file_error
+
+LabelFormat = Literal["csv", "tsv", "xlsx", "audacity", "textgrid"]
+SUFFIXES: dict[LabelFormat, str] = {
+    "csv": ".csv",
+    "tsv": ".tsv",
+    "xlsx": ".xlsx",
+    "audacity": ".txt",
+    "textgrid": ".TextGrid",
+}
+ONE_RECORDING_FORMATS = ("audacity", "textgrid")
+LABEL_SUFFIXES = (*TABLE_SUFFIXES, ".textgrid", ".json", ".lab", ".ann", ".labels")
+_NO_LABELS = "not a label file: it has no start and end times in a form that Coughmark knows"
+_RAVEN_ENDING = re.compile(r"(\.Table\.\d+)?\.selections$", re.IGNORECASE)
+
+
+def read_labels(path: Path) -> LabelFile:
+    """Raises `Unrecognised` for a file that is something else altogether."""
+    content = read_bytes(path)
+    if content.startswith(b"ooBinaryFile"):
+        raise file_error(path, "a binary Praat file; in Praat, use Save as text file")
+    if is_workbook(content):
+        labels = _from_worksheets(read_workbook(content, path))
+    elif looks_like_json(text := decode(content, path)):
+        document = parse_json(text, path)
+        labels = read_time_lists(document, path) or read_label_studio(document, path)
+    elif not text.strip() and path.suffix.lower() in (".json", ".xlsx", ".textgrid", ".csv"):
+        # Only Audacity's format says "no events" with nothing; elsewhere an export has failed.
+        raise file_error(path, "the file is empty")
+    else:
+        labels = (
+            read_textgrid(text, path)
+            or read_audacity(text, path)
+            or _from_table(parse_table(text, path))
+        )
+    if labels is None:
+        raise unrecognised(path, _NO_LABELS)
+    return labels
+
+
+def _from_table(table: Table) -> LabelFile | None:
+    headed = with_label_header(table)
+    return read_dcase(table) if headed is None else read_raven(headed) or read_label_table(headed)
+
+
+def _from_worksheets(tables: Sequence[Table]) -> LabelFile | None:
+    """Several worksheets of labels are tiers, or recordings if they are named like audio files."""
+    has_header = any(map(with_label_header, tables))
+    read = [
+        (table, _from_table(table) if with_label_header(table) or not has_header else None)
+        for table in tables
+        if table.rows
+    ]
+    sheets = [(table.sheet, labels) for table, labels in read if labels]
+    if not sheets:
+        return None
+    notes = [
+        table.remark("passed over: it holds no labels") for table, labels in read if not labels
+    ]
+    events: list[Event] = []
+    covered: list[tuple[str, str]] = []
+    for name, labels in sheets:
+        recording = name if is_audio_name(name) else ""
+        tier = name if len(sheets) > 1 and not recording else ""
+        events += (
+            replace(event, recording=event.recording or recording, tier=event.tier or tier)
+            for event in labels.events
+        )
+        covered += ((named or recording, rater) for named, rater in labels.covered)
+        notes += labels.notes
+    covered_once = tuple(dict.fromkeys(covered))
+    return LabelFile(tables[0].path, "Workbook", tuple(events), covered_once, tuple(notes))
+
+
+def label_stem(path: Path) -> str:
+    """The recording that a label file's own name points to."""
+    return _RAVEN_ENDING.sub("", path.stem)
+
+
+def label_bytes(
+    events: Sequence[Event], to: LabelFormat, duration_s: float = 0.0, silent: Sequence[str] = ()
+) -> bytes:
+    """`duration_s` is for a TextGrid; `silent` lists, for a table, recordings with no event."""
+    if to == "audacity":
+        return audacity_text(events).encode(errors="replace")
+    if to == "textgrid":
+        return textgrid_text(events, duration_s).encode(errors="replace")
+    return table_bytes(*label_rows(events, silent), to)

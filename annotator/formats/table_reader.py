@@ -1,0 +1,77 @@
+"""The one reader of CSV, TSV and XLSX tables. The content decides which it is, not the name."""
+
+import csv
+import io
+import re
+from pathlib import Path
+
+from annotator.formats import limits
+from annotator.formats.formula_guard import unguarded
+from annotator.formats.source import decode, read_bytes
+from annotator.formats.table import Row, Table, make_row
+from annotator.formats.workbook import is_workbook, read_workbook
+from annotator.model.errors import file_error
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+# Commas come last but one, since they also occur in numbers and prose.
+_DELIMITERS = "\t;,|"
+_SAMPLE_CHARACTERS = 65_536
+_DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[ \t]*$', re.IGNORECASE | re.MULTILINE)
+_QUOTED_CELL = re.compile(r'(?<![^,;|\s])"(?:[^"]++|"")*+"')
+
+
+def read_tables(path: Path) -> list[Table]:
+    """One table for a text file, and one for each worksheet of a workbook."""
+    content = read_bytes(path)
+    if is_workbook(content):
+        return read_workbook(content, path)
+    return [parse_table(decode(content, path), path)]
+
+
+def parse_table(text: str, path: Path) -> Table:
+    limits.refuse_above(limits.ROWS, text.count("\n"), "lines", path)
+    if declared := _DECLARED_DELIMITER.match(text):
+        text = text[declared.end() :]
+    known = declared and declared[1] in _DELIMITERS
+    delimiter = declared[1] if declared and known else _delimiter(text)
+    limits.refuse_above(limits.VALUES, text.count(delimiter), "cells", path)
+    lines = io.StringIO(text + "\n\0")
+    # The zero stands for the end, which a quote that is never closed would swallow.
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows: list[Row] = []
+    line = 1
+    try:
+        for cells in reader:
+            if cells == ["\0"]:
+                break
+            if cells and cells[-1].endswith("\0"):
+                raise file_error(path, "a quotation mark is never closed", line)
+            row = make_row(line, map(unguarded, cells))
+            limits.refuse_above(limits.COLUMNS, len(row.cells), "columns", path, line)
+            if row.cells:
+                rows.append(row)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        cause = "a cell is too long, or a quotation mark is never closed"
+        raise file_error(path, cause, line) from error
+    return Table(path, rows, delimiter=delimiter)
+
+
+def _delimiter(text: str) -> str:
+    sample = _QUOTED_CELL.sub("q", text[:_SAMPLE_CHARACTERS])
+    lines = [line for line in map(str.strip, sample.split("\n")) if line]
+    counts = {mark: [line.count(mark) for line in lines] for mark in _DELIMITERS}
+    split_lines = {mark: sum(map(bool, counts[mark])) for mark in _DELIMITERS}
+    most = max(split_lines.values())
+    if not most:
+        return " "
+    common = [mark for mark in _DELIMITERS if 2 * split_lines[mark] >= most]
+    for position, mark in enumerate(common[:-1]):
+        first = next(index for index, count in enumerate(counts[mark]) if count)
+        # It is part of a value if another mark splits its first line just as the line above.
+        inside_a_value = first > 0 and any(
+            counts[other][first - 1] == counts[other][first] > 0 for other in common[position + 1 :]
+        )
+        if not inside_a_value:
+            return mark
+    return common[-1]
