@@ -1,0 +1,71 @@
+"""A small network marks "inside a cough" and "a cough starts here" every 10 ms.
+
+Starts split bouts, and each segment carries a score. `python -m training` makes the weights.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from segmenters.findings import Segment
+from segmenters.method import Method
+from segmenters.methods.learned.decoding import decode
+from segmenters.methods.learned.frontend import FRAMES_PER_S, Floats
+from segmenters.methods.learned.listening import listen_or_recall
+from segmenters.parameters import Parameters, parameter
+from segmenters.signal import Signal
+
+
+@dataclass(frozen=True)
+class LearnedParameters(Parameters):
+    sensitivity: float = parameter(
+        0.5,
+        "Higher finds more coughs and more false alarms: keeps scores of at least 1 minus this",
+        low=0,
+        high=1,
+        tune=(0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    )
+    split_threshold: float = parameter(
+        0.45,
+        "How sure the network must be of a new start to split a bout there; 1 never splits",
+        low=0.05,
+        high=1,
+        tune=(0.15, 0.3, 0.45, 0.6, 0.75),
+    )
+    edge_threshold: float = parameter(
+        0.3,
+        "How sure the network must be that the cough goes on; lower gives longer segments",
+        low=0.05,
+        high=0.95,
+        tune=(0.15, 0.3, 0.5, 0.7),
+    )
+    min_length_s: float = parameter(
+        0.08, "The shortest to keep", unit="s", low=0, high=10, tune=(0.08, 0.12, 0.16, 0.2)
+    )
+
+
+def segments_from(
+    output: Iterable[Floats], signal: Signal, parameters: LearnedParameters
+) -> Iterator[Segment]:
+    """The segments in the network's output for this signal."""
+    samples_per_frame = signal.rate / FRAMES_PER_S
+    for found in decode(output, parameters.edge_threshold, parameters.split_threshold):
+        start = round(found.start * samples_per_frame)
+        end = min(round(found.end * samples_per_frame), signal.frames)
+        long_enough = end - start >= max(parameters.min_length_s * signal.rate, 1)
+        if long_enough and found.score >= 1 - parameters.sensitivity:
+            yield Segment(start, end, found.score)
+
+
+def find(signal: Signal, parameters: LearnedParameters) -> Iterator[Segment]:
+    yield from segments_from(listen_or_recall(signal), signal, parameters)
+
+
+METHOD = Method(
+    name="learned",
+    version="1",
+    summary="A small neural network that finds single coughs, splits bouts and scores each one",
+    source="Coughmark, trained on COUGHVID (Orlandic, Teijeiro and Atienza) with R. V. Sharan's "
+    "labels, and on DCASE 2016 task 2 sounds (Lafay, Lagrange and Benetos)",
+    defaults=LearnedParameters(),
+    find=find,
+)

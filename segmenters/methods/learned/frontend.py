@@ -1,0 +1,77 @@
+"""What the network hears: 40 log-mel bands every 10 ms, relative to the loudest sound nearby.
+
+Frame `i` is centred on the middle of the 10 ms step that starts at `i` × 10 ms. Dividing by a local
+level makes the result independent of gain, without one door slam setting the scale for a night.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
+
+RATE = 16_000
+STEP = 160
+FRAMES_PER_S = RATE // STEP
+WINDOW = 384
+OVERHANG = (WINDOW - STEP) // 2
+BANDS = 40
+LEVEL_REACH_FRAMES = 300
+LEVEL_SMOOTHING_FRAMES = 50
+LEVEL_CONTEXT_FRAMES = LEVEL_REACH_FRAMES + LEVEL_SMOOTHING_FRAMES
+QUIETEST_LEVEL = 1e-7
+"""−70 dBFS. Anything quieter is not turned up further, so dither stays faint."""
+FLOOR = 1e-7
+"""70 dB under the local level; the network hears nothing below it."""
+
+_CACHE_SIZED_FRAMES = 256
+_EDGES_HZ = 700 * (np.geomspace(1 + 50 / 700, 1 + 7600 / 700, BANDS + 2) - 1)
+BAND_CENTRES_HZ = _EDGES_HZ[1:-1]
+_TAPER = np.hanning(WINDOW + 2)[1:-1].astype(np.float32)
+
+
+def _band_weights() -> Floats:
+    """Triangles over squared real and imaginary parts, scaled so that bands sum to mean power."""
+    bins_hz = np.fft.rfftfreq(WINDOW, 1 / RATE)
+    triangles = [np.interp(bins_hz, _EDGES_HZ[band : band + 3], [0, 1, 0]) for band in range(BANDS)]
+    scale = 2 / float(np.square(_TAPER).sum())
+    return np.repeat(np.stack(triangles, axis=1) * scale, 2, axis=0).astype(np.float32)
+
+
+_BAND_WEIGHTS = _band_weights()
+
+
+def band_power(samples: Floats) -> Floats:
+    """Power by (frame, band) of 16 kHz samples that include `OVERHANG` extra at both ends."""
+    windows = sliding_window_view(samples, WINDOW)[::STEP]
+    power = np.empty((len(windows), BANDS), np.float32)
+    for first in range(0, len(windows), _CACHE_SIZED_FRAMES):
+        part = slice(first, first + _CACHE_SIZED_FRAMES)
+        # With a norm, numpy keeps to its single-precision transform.
+        parts = np.fft.rfft(windows[part] * _TAPER, norm="ortho").view(np.float32)
+        np.matmul(np.square(parts, out=parts), _BAND_WEIGHTS, out=power[part])
+    return power
+
+
+def clip_power(samples: Floats) -> Floats:
+    """`band_power` of a whole clip at 16 kHz, with silence on either side."""
+    return band_power(np.pad(samples, (OVERHANG, OVERHANG + -len(samples) % STEP)))
+
+
+def local_level(power: Floats) -> Floats:
+    """The power of the loudest frame within 3 s of each frame, smoothed over 1 s."""
+    peak = np.pad(power.sum(axis=1), LEVEL_CONTEXT_FRAMES)
+    covered, width = 1, 2 * LEVEL_REACH_FRAMES + 1
+    while covered < width:
+        shift = min(covered, width - covered)
+        peak = np.maximum(peak[:-shift], peak[shift:])
+        covered += shift
+    taps = 2 * LEVEL_SMOOTHING_FRAMES + 1
+    log_peak = np.log(np.maximum(peak, QUIETEST_LEVEL), dtype=np.float64)
+    return np.exp(np.convolve(log_peak, np.full(taps, 1 / taps), "valid"), dtype=np.float32)
+
+
+def compress(relative_power: Floats) -> Floats:
+    """Network input: 0 for silence, about 3 for the loudest sound nearby."""
+    features: Floats = np.log(relative_power * np.float32(1 / FLOOR) + 1) * np.float32(0.2)
+    return features
