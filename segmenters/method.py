@@ -23,6 +23,8 @@ class Method(Generic[P]):
     find: Callable[[Signal, P], Iterator[Finding]]
     """Yields findings as they become known, segments in order of start, in bounded memory."""
     presets: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
+    passes: int = 1
+    """About how often it reads the whole signal, for showing progress."""
 
     def configure(self, settings: Mapping[str, object] | None = None) -> P:
         """The defaults, then the preset named by a `preset` entry, then the other settings."""

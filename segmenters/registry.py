@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
-from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from segmenters.method import Method
 from segmenters.parameters import ParameterError
 
 _NAMES = ("learned", "sd", "ste", "zcr", "adaptive", "hysteresis", "rms", "onset", "energy-pair")
-_NAMES = _NAMES if find_spec("segmenters.methods.learned") else _NAMES[1:]  # type: ignore[assignment]
+_LEARNED = Path(__file__).parent / "methods" / "learned" / "__init__.py"
+if not (_LEARNED.exists() and "METHOD" in _LEARNED.read_text(encoding="utf-8")):
+    _NAMES = _NAMES[1:]  # type: ignore[assignment]
 
 
 class _Methods(Mapping[str, Method[Any]]):

@@ -49,6 +49,19 @@ class ArraySignal:
         return self._samples[max(start, 0) : max(stop, 0)]
 
 
+class Excerpt:
+    """Samples [start, stop) of a signal, as a signal of their own."""
+
+    def __init__(self, signal: Signal, start: int, stop: int) -> None:
+        self.rate = signal.rate
+        self.frames = max(min(stop, signal.frames) - start, 0)
+        self._signal, self._start = signal, start
+
+    def read(self, start: int, stop: int) -> Samples:
+        start, stop = (self._start + min(max(at, 0), self.frames) for at in (start, stop))
+        return self._signal.read(start, stop)
+
+
 def blocks(signal: Signal, block_frames: int | None = None) -> Iterator[Samples]:
     """The whole signal, in order."""
     step = block_frames or BLOCK_FRAMES

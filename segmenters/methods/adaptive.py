@@ -42,5 +42,6 @@ METHOD = Method(
     source=SOURCE,
     defaults=SilenceParameters(),
     find=find,
+    passes=2,
     presets=PRESETS,
 )

@@ -179,6 +179,7 @@ METHOD = Method(
     "detection in noisy environments using smartphone-microphones",
     defaults=EnergyPairParameters(),
     find=find,
+    passes=2,
     presets={
         "no-merging": {"merge_phases": False},
         "any-sound": {"rule": "noise-floor", "merge_phases": False, "min_length_s": 0.1},

@@ -103,4 +103,5 @@ METHOD = Method(
     "threshold methods for automatic single cough segmentations (after Orlandic et al.)",
     defaults=HysteresisParameters(),
     find=find,
+    passes=2,
 )

@@ -1,14 +1,14 @@
 """Onsets in RMS, each starting a segment that runs to the next (Ashby et al.).
 
 Scaling by minimum and maximum moves the zero line, which lifts the RMS of silence; that is the
-published behaviour. Segments are trimmed on the same frames that the onsets are found in.
+published behaviour. For trimming, each segment is framed on its own, so that the rise of the next
+cough is not seen.
 """
 
 import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from segmenters.features.tracks import root_mean_square
 from segmenters.findings import Finding, Segment, Threshold
 from segmenters.method import Method
 from segmenters.parameters import Parameters, parameter
-from segmenters.signal import Samples, Signal
+from segmenters.signal import Excerpt, Samples, Signal
 
 
 @dataclass(frozen=True)
@@ -110,17 +110,18 @@ def find(signal: Signal, parameters: OnsetParameters) -> Iterator[Finding]:
         if track.count == 0:
             return
         high_frames = _high_frames(signal, audio, track, parameters.threshold)
+        back = round(parameters.backtrack_s * audio.rate)
         last: int | None = None
-        for item in chain(_onsets(high_frames, parameters), [track.count]):
+        for item in _onsets(high_frames, parameters):
             if isinstance(item, Threshold):
                 yield item
                 continue
+            onset = max(item * hop - back, 0)
             if last is not None:
-                start, end = _trimmed(track, range(last, item), parameters)
-                start, end = (position_in(signal, at, audio.rate) for at in (start, end))
-                if start < end:
-                    yield Segment(start, end)
-            last = item
+                yield from _trimmed(signal, audio, range(last, onset), parameters)
+            last = onset
+        if last is not None:
+            yield from _trimmed(signal, audio, range(last, audio.frames), parameters)
 
 
 def _high_frames(
@@ -172,20 +173,24 @@ def _without_button_press(
         yield from newest
 
 
-def _trimmed(track: FrameTrack, frames: range, parameters: OnsetParameters) -> tuple[int, int]:
-    """The samples from the onset at the first of these frames to the next, less quiet ends."""
-    floor = track.extremes(frames).high * 10 ** (-parameters.trim_db / 20)
-    first_loud, last_loud = frames.stop, frames.start
-    for first, values in track.blocks(frames):
-        loud = first + np.flatnonzero(values >= floor)
-        if len(loud):
-            first_loud, last_loud = min(first_loud, int(loud[0])), int(loud[-1])
-    back = round(parameters.backtrack_s * parameters.rate_hz)
-    start = first_loud * track.hop - back
-    end = (last_loud + 1) * track.hop
-    if frames.stop < track.count:
-        end = min(end, frames.stop * track.hop - back)
-    return start, end
+def _trimmed(
+    signal: Signal, audio: Signal, samples: range, parameters: OnsetParameters
+) -> Iterator[Segment]:
+    """These samples of `audio` less their quiet ends, unless nothing is left."""
+    excerpt = Excerpt(audio, samples.start, samples.stop)
+    length, hop = parameters.frame_samples, parameters.step_samples
+    start, end = samples.stop, samples.start
+    with FrameTrack(excerpt, root_mean_square, length, hop, centred=True) as track:
+        frames = range(track.count)
+        floor = track.extremes(frames).high * 10 ** (-parameters.trim_db / 20)
+        for first, values in track.blocks(frames):
+            loud = first + np.flatnonzero(values >= floor)
+            if len(loud):
+                start = min(start, samples.start + int(loud[0]) * hop)
+                end = min(samples.stop, samples.start + int(loud[-1] + 1) * hop)
+    start, end = (position_in(signal, at, audio.rate) for at in (start, end))
+    if start < end:
+        yield Segment(start, end)
 
 
 METHOD = Method(
@@ -196,5 +201,6 @@ METHOD = Method(
     "COVID-19 detection",
     defaults=OnsetParameters(),
     find=find,
+    passes=3,
     presets={"coughvid": {}, "coswara": {"threshold": 0.5, "min_distance_frames": 60}},
 )

@@ -1,0 +1,132 @@
+"""What holds for every method and every preset."""
+
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import segmenters
+from segmenters import METHODS, ArraySignal, ParameterError, segment
+from tests.support.bursts import bursts
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+CASES = [(name, {}) for name in METHODS]
+CASES += [(name, {"preset": preset}) for name in METHODS for preset in METHODS[name].presets]
+CASES += [(n, {"context_s": 2}) for n in METHODS if "context_s" in METHODS[n].defaults.values()]
+every_case = pytest.mark.parametrize(("name", "settings"), CASES, ids=str)
+every_method = pytest.mark.parametrize("name", METHODS)
+
+
+def coughs(rate):
+    """Decaying bursts, with one at each very end, then digital silence before the last."""
+    samples = bursts([], 9, rate, noise=3e-4)
+    time_s = np.arange(round(0.4 * rate)) / rate
+    for seed, start_s in enumerate((0, 1.9, 2.35, 3.85, 5.2, 8.6)):
+        sound = bursts([(0, 1)], 0.4, 8000, level=0.3, seed=seed)
+        sound = np.interp(time_s, np.arange(len(sound)) / 8000, sound) * np.exp(-time_s / 0.2)
+        part = samples[round(start_s * rate) :][: len(sound)]
+        part += sound[: len(part)]
+    samples[6 * rate : 8 * rate + rate // 2] = 0
+    return samples
+
+
+@every_case
+@pytest.mark.parametrize("rate", [8000, 44_100])
+def test_silence_and_next_to_nothing_give_no_segments(name, settings, rate):
+    for samples in ([], [0.5], bursts([(0, 1)], 0.005, rate), np.zeros(3 * rate)):
+        assert segment(samples, rate, name, **settings).segments == ()
+
+
+@every_case
+@pytest.mark.parametrize("rate", [16_000, 44_100])
+def test_output_is_ordered_in_range_and_blind_to_block_size(name, settings, rate, monkeypatch):
+    samples = coughs(rate)
+    before = samples.copy()
+    found = segment(samples, rate, name, **settings)
+    starts = [item.start for item in found.segments]
+    assert starts
+    assert starts == sorted(starts)
+    for item in found.segments + found.thresholds:
+        assert type(item.start) is type(item.end) is int
+        assert 0 <= item.start < item.end <= len(samples)
+    assert all(item.score is None or 0 <= item.score <= 1 for item in found.segments)
+    assert all(type(item.value) is float and 0 <= item.value < 10 for item in found.thresholds)
+    assert bool(found.thresholds) == (name != "learned")
+    assert segment(samples, rate, name, **settings) == found
+    monkeypatch.setattr("segmenters.signal.BLOCK_FRAMES", 1009)
+    assert segment(samples, rate, name, **settings) == found
+    np.testing.assert_array_equal(samples, before)
+
+
+@every_method
+def test_stereo_is_averaged(name):
+    samples = coughs(16_000)
+    stereo = np.stack([2 * samples, np.zeros_like(samples)], axis=1)
+    assert segment(stereo, 16_000, name) == segment(samples, 16_000, name)
+
+
+@every_method
+def test_every_limit_and_tuning_value_can_be_run(name):
+    signal = ArraySignal(coughs(8000)[14_000:26_000], 8000)
+    method = METHODS[name]
+    for declared in method.defaults.describe():
+        for value in {declared.low, declared.high, *declared.tune, *declared.choices} - {None}:
+            found = method.segment(signal, method.configure({declared.name: value}))
+            assert all(0 <= s.start < s.end <= signal.frames for s in found.segments), declared
+
+
+class Repeated:
+    rate = 16_000
+
+    def __init__(self, length_s):
+        self.frames = length_s * self.rate
+        self._loop = coughs(self.rate)
+
+    def read(self, start, stop):
+        start, stop = max(start, 0), min(stop, self.frames)
+        return np.resize(np.roll(self._loop, -start), max(stop - start, 0))
+
+
+@every_method
+def test_memory_does_not_grow_with_the_signal(name):
+    peaks = []
+    for signal in (Repeated(45), Repeated(270)):
+        tracemalloc.start()
+        METHODS[name].segment(signal)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.5 * peaks[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "words"),
+    [
+        ("nope", {}, "no method 'nope'; choose from"),
+        ("rms", {"treshold": 1}, "rms: no parameter 'treshold'"),
+        ("rms", {"threshold": "nan"}, "threshold must be between 0 and 1"),
+        ("onset", {"preset": "x"}, "choose from coughvid, coswara"),
+        ("energy-pair", {"phase_examples": "[" * 10**5}, "saved by tuning"),
+        ("energy-pair", {"phase_examples": '{"explosive":[[1]],"voiced":[]}'}, "saved by tuning"),
+    ],
+    ids=range(6),
+)
+def test_mistakes_are_named(name, settings, words):
+    with pytest.raises(ParameterError, match=words):
+        segment([], 16_000, name, **settings)
+
+
+def test_one_method_loads_no_other():
+    code = (
+        "import sys, segmenters; segmenters.segment([0.1] * 9999, 8000, 'rms');"
+        "print(*[m for m in sys.modules if m.startswith(('scipy', 'segmenters.methods.'))])"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert result.stdout.split() == ["segmenters.methods.rms"]
+
+
+def test_the_public_names_exist():
+    assert all(hasattr(segmenters, name) for name in segmenters.__all__)
+    assert [method.name for method in METHODS.values()] == list(METHODS)
