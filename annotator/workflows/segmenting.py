@@ -1,0 +1,94 @@
+"""Running a method on audio files, with no study."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from annotator.audio.discovery import FoundFile, find_audio
+from annotator.audio.reader import needs_decoding, open_audio
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.progress import Progress, no_progress, part_of
+from annotator.workflows.parallel import map_files
+from segmenters import DEFAULT_METHOD, Method, ParameterError, Segment, Signal
+from segmenters.parameters import Parameters
+from segmenters.registry import get_method
+from segmenters.signal import Samples
+
+_DECODING_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class FileSegments:
+    name: str
+    """The path below the folder given; whole paths throughout if two files would share that."""
+    rate: int
+    segments: tuple[Segment, ...]
+    warning: str
+    """Empty, or a line that says how the file is damaged."""
+
+
+class WatchedSignal:
+    """Reports progress as a method reads, which also lets the work be cancelled."""
+
+    def __init__(self, signal: Signal, method: Method[Any], progress: Progress) -> None:
+        self.rate, self.frames = signal.rate, signal.frames
+        self._signal, self._progress = signal, progress
+        self._read, self._expected = 0, max(method.passes * signal.frames, 1)
+
+    def read(self, start: int, stop: int) -> Samples:
+        self._progress(min(self._read / self._expected, 1.0), "Segmenting")
+        samples = self._signal.read(start, stop)
+        self._read += len(samples)
+        return samples
+
+
+def configured(
+    method: str, settings: Mapping[str, object] | None = None
+) -> tuple[Method[Any], Parameters]:
+    """A method and its parameters, or a message for the user."""
+    try:
+        chosen = get_method(method)
+        return chosen, chosen.configure(settings)
+    except ParameterError as error:
+        raise CoughmarkError(str(error)) from None
+
+
+def segment_files(
+    paths: Iterable[str | os.PathLike[str]],
+    method: str = DEFAULT_METHOD,
+    settings: Mapping[str, object] | None = None,
+    channel: int | None = None,
+    progress: Progress = no_progress,
+) -> Iterator[FileSegments | CoughmarkError]:
+    """The segments of each audio file among these files and folders, or why it has none."""
+    _, parameters = configured(method, settings)
+    given = [Path(path) for path in paths]
+    files = _told_apart(find_audio(given))
+    if not files:
+        raise file_error(", ".join(map(str, given)), "no audio files found")
+    work = partial(_segment_file, method, parameters, channel)
+    return map_files(work, files, "Segmenting", progress)
+
+
+def _told_apart(files: Sequence[FoundFile]) -> list[FoundFile]:
+    uses = Counter(file.name for file in files)
+    if max(uses.values(), default=1) == 1:
+        return list(files)
+    # All of them, since one file's path could be another's short name.
+    return [FoundFile(file.path, file.path.as_posix()) for file in files]
+
+
+def _segment_file(
+    name: str, parameters: Parameters, channel: int | None, file: FoundFile, progress: Progress
+) -> FileSegments:
+    method = get_method(name)
+    decoding = _DECODING_SHARE if needs_decoding(file.path, channel) else 0
+    with open_audio(file.path, channel, part_of(progress, 0, decoding)) as audio:
+        signal = WatchedSignal(audio, method, part_of(progress, decoding, 1))
+        segments = method.segment(signal, parameters).segments
+        warning = str(file_error(file.path, audio.damage)) if audio.damage else ""
+        return FileSegments(file.name, audio.rate, segments, warning)
