@@ -73,7 +73,7 @@ def to_mono(by_channel: Samples, channel: int | None) -> Samples:
     if channel is not None or len(by_channel) == 1:
         return np.ascontiguousarray(by_channel[channel or 0])
     # Adding whole rows is several times faster than a mean along an interleaved axis.
-    total = by_channel[0].copy()
+    total: Samples = by_channel[0].copy()
     with np.errstate(invalid="ignore", over="ignore"):
         for row in by_channel[1:]:
             total += row

@@ -5,10 +5,9 @@ audio that is lost, so later times shift, and `damage` says from where. FFmpeg g
 a fixed container and no protocols: it can reach nothing but that file.
 """
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import BinaryIO
 
 import av
 import numpy as np
@@ -16,6 +15,8 @@ import soxr
 
 from annotator.audio import mpeg
 from annotator.audio.audio_file import NOT_NUMBERS, check_channel, silence_non_numbers, to_mono
+from annotator.audio.truncation import is_cut_short
+from annotator.audio.wav_layout import wav_layout
 from annotator.model.errors import file_error
 from segmenters.signal import Samples
 
@@ -26,7 +27,6 @@ _MISSING_END_S = 0.25
 _JUMP_S = 0.1
 _BROWSER_JUMP_S = 0.5  # Browsers stamp packets with a clock that jitters.
 _MAX_ERRORS_IN_A_ROW = 100
-_MAX_OGG_PAGE_BYTES = 65307
 _TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICS")
 
 
@@ -85,8 +85,8 @@ class Decoding:
                 shape, count = (frame.sample_rate, kind.name, channels), 0
                 planes = [bytearray() for _ in range(channels if kind.is_planar else 1)]
             used = frame.samples * kind.bytes * channels // len(planes)
-            for index, gathered in enumerate(planes):
-                gathered += memoryview(av.audio.plane.AudioPlane(frame, index))[:used]  # type: ignore[call-arg,arg-type,unused-ignore]
+            for gathered, plane in zip(planes, frame.planes, strict=True):
+                gathered += memoryview(plane)[:used]
             count += frame.samples
         if shape is not None:
             yield shape[0], self._mono(planes, *shape[1:])
@@ -103,8 +103,13 @@ class Decoding:
         return to_mono(samples, None if self._channel is None else min(self._channel, channels - 1))
 
     def _frames(self) -> Iterator[av.AudioFrame]:
-        self._file.seek(0)
         options = {"protocol_whitelist": "none"}
+        layout = wav_layout(self._file)
+        if layout is not None and layout.size != layout.stated_size:
+            options["ignore_length"] = "1"
+            if layout.damage:
+                self._faults["size"] = layout.damage
+        self._file.seek(0)
         try:
             opened = av.open(
                 self._file, "r", self._container, options=options, metadata_errors="ignore"
@@ -157,7 +162,7 @@ class Decoding:
                 for packet in opened.demux(stream):
                     if packet.size:
                         errors = 0
-                        yield cast("av.Packet[av.AudioStream]", packet)
+                        yield packet
                 break
             except (av.FFmpegError, IndexError) as error:
                 if isinstance(error, OSError):
@@ -182,7 +187,7 @@ class Decoding:
                 f"The file is cut short: it holds {self._decoded_s:.1f} s of the "
                 f"{self.expected_s:.1f} s that its header announces."
             )
-        elif self._container == "ogg" and _ends_inside_a_page(self._file):
+        elif is_cut_short(self._file, self._container):
             self._faults["end"] = f"The file is cut short after {self._decoded_s:.1f} s."
 
 
@@ -192,10 +197,3 @@ def _is_one_mpeg_frame(packet: "av.Packet[av.AudioStream] | None") -> bool:
         return True
     content = bytes(packet)
     return mpeg.frame_bytes(content[:4]) == len(content) or content.startswith(_TAGS)
-
-
-def _ends_inside_a_page(file: BinaryIO) -> bool:
-    file.seek(max(0, file.seek(0, os.SEEK_END) - _MAX_OGG_PAGE_BYTES))
-    tail = file.read()
-    page = tail[tail.rfind(b"OggS\0") :]
-    return len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])

@@ -20,6 +20,11 @@ _SWITCH_INTERVAL_S = 0.0005
 _LATENCY_S = 0.04
 _MAX_DELAY_S = 2.0
 _STALLED_S = 3.0
+_ALSA_RATE = 48000
+_NO_DEVICE = (
+    "No sound: no output device could be opened. Connect speakers or headphones and play again. "
+    "Everything else works."
+)
 
 
 class Output(Protocol):
@@ -36,7 +41,7 @@ class _PortAudioOutput:
         self._sounddevice, self._fill = sounddevice, fill
         self._finished = False
         device = sounddevice.query_devices(kind="output")
-        self.rate = round(device["default_samplerate"])
+        self.rate = _device_rate(sounddevice, device)
         self._stream = sounddevice.OutputStream(
             samplerate=self.rate,
             channels=min(2, device["max_output_channels"]),
@@ -75,6 +80,15 @@ class _PortAudioOutput:
             _look_for_devices(self._sounddevice)
 
 
+def _device_rate(sounddevice: Any, device: dict[str, Any]) -> int:
+    # On ALSA the reported rate is PortAudio's own guess of 44.1 kHz; the mixers run at 48.
+    if sounddevice.query_hostapis(device["hostapi"])["name"] == "ALSA":
+        with suppress(sounddevice.PortAudioError):
+            sounddevice.check_output_settings(samplerate=_ALSA_RATE, channels=1)
+            return _ALSA_RATE
+    return round(float(device["default_samplerate"]))
+
+
 def delay_s(dac_time: float, current_time: float, latency_s: float) -> float:
     """How long until a buffer is heard. Some back ends report zero or nonsense for the times."""
     reported_s = dac_time - current_time
@@ -90,6 +104,8 @@ def open_output(fill: Fill) -> Output:
             "No sound: the PortAudio library is missing (on Debian and Ubuntu, install "
             "libportaudio2). Everything else works."
         ) from error
+    except Exception as error:  # Importing starts PortAudio, and its error class is out of reach.
+        raise CoughmarkError(_NO_DEVICE) from error
     # The callback needs the interpreter's lock, which busy code otherwise keeps for 5 ms a turn.
     sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL_S))
     with suppress(sounddevice.PortAudioError, ValueError):
@@ -98,14 +114,11 @@ def open_output(fill: Fill) -> Output:
     try:
         return _PortAudioOutput(sounddevice, fill)
     except (sounddevice.PortAudioError, ValueError) as error:
-        raise CoughmarkError(
-            "No sound: no output device could be opened. Connect speakers or headphones and play "
-            "again. Everything else works."
-        ) from error
+        raise CoughmarkError(_NO_DEVICE) from error
 
 
 def _look_for_devices(sounddevice: Any) -> None:
-    """PortAudio lists devices only as it starts, and sounddevice has no public way to restart it."""
+    """PortAudio lists devices only as it starts, and sounddevice has no public restart."""
     with suppress(sounddevice.PortAudioError):
         sounddevice._terminate()
     with suppress(sounddevice.PortAudioError):
