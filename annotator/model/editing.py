@@ -1,0 +1,236 @@
+"""The editing rules. Each returns an `Edit` and changes nothing itself.
+
+A verdict is about a proposal as it was proposed, so a repair never flatters the method: a split,
+a merge or another label makes it non-single, and only the rater's key or undoing that repair's
+effect makes it single again. A target is a proposal or an annotation; a proposal stands for the
+annotation that answers it, which is made on the way if there is none.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import reduce
+
+from annotator.model.draft import Draft
+from annotator.model.errors import CoughmarkError
+from annotator.model.ids import new_id
+from annotator.model.records import COUGH, Proposal
+from annotator.model.sheet import Edit, Sheet
+from annotator.model.span import Span
+from annotator.model.work import Annotation, Finished, Hearing, Reason, finished_id
+
+SMALL_MOVE_S = 0.1
+
+Target = Proposal | Annotation
+
+
+class Rules:
+    def __init__(self, sheet: Sheet, find_proposal: Callable[[str], Proposal | None]) -> None:
+        self._sheet = sheet
+        self._find_proposal = find_proposal
+
+    def accept(self, proposal: Proposal, label: str | None = None) -> Edit:
+        """The proposal is one event with this label (by default its own, which is cough)."""
+        draft = Draft(self._sheet)
+        label = label or proposal.label
+        answers = draft.answers_to(proposal) or [draft.adopt(proposal)]
+        if all(answer.label != label for answer in answers):
+            for answer in answers:
+                self._relabel(draft, answer, label)
+        draft.judge(proposal, label == COUGH, "key", "" if label == COUGH else "not a cough")
+        return draft.edit("Accept" if label == COUGH else f"Accept as {label}")
+
+    def accept_remaining(self, proposals: Iterable[Proposal]) -> Edit:
+        """Accept those with no verdict yet. Figures leave these bulk verdicts out by default."""
+        draft = Draft(self._sheet)
+        for proposal in proposals:
+            if not draft.verdict(proposal):
+                is_cough = draft.adopt(proposal).label == COUGH
+                draft.judge(proposal, is_cough, "bulk", "" if is_cough else "not a cough")
+        return draft.edit("Accept all that remain")
+
+    def reject(self, proposal: Proposal, reason: Reason = "") -> Edit:
+        """Non-single. Repairs stay, unless it is no cough at all; so does all from elsewhere."""
+        draft = Draft(self._sheet)
+        for answer in draft.answers_to(proposal):
+            is_repair = answer.origin == "adjusted" and reason != "not a cough"
+            if is_repair or answer.label != COUGH:
+                continue
+            others = tuple(each for each in answer.proposal_ids if each != proposal.id)
+            if others or answer.origin in ("drawn", "imported"):
+                draft.put(replace(answer, proposal_ids=others))
+            else:
+                draft.delete(answer)
+        draft.judge(proposal, False, "key", reason)
+        return draft.edit("Reject")
+
+    def draw(self, span: Span, label: str = COUGH) -> Edit:
+        sheet = self._sheet
+        drawn = Annotation(new_id(), sheet.rater_id, sheet.recording.id, self._inside(span), label)
+        return Edit(f"Draw {label}", (drawn,))
+
+    def move_edges(self, target: Target, span: Span) -> Edit:
+        draft = Draft(self._sheet)
+        before = self._annotation_for(draft, target)
+        after = draft.put(replace(_adjusted(before), span=self._inside(span)))
+        for proposal in self._linked(after):
+            self._judge_move(draft, proposal, before.span, after.span)
+        return draft.edit("Move edge")
+
+    def split(self, target: Target, position: int) -> Edit:
+        draft = Draft(self._sheet)
+        whole = self._annotation_for(draft, target)
+        if not whole.span.start < position < whole.span.end:
+            raise CoughmarkError("Put the cursor inside the segment to split it.")
+        linked = self._linked(whole)
+        left, right = Span(whole.span.start, position), Span(position, whole.span.end)
+        left_ids = tuple(p.id for p in linked if p.span.start < position)
+        right_ids = tuple(p.id for p in linked if p.span.end > position)
+        draft.put(replace(_adjusted(whole), span=left, proposal_ids=left_ids))
+        draft.put(
+            replace(_adjusted(whole), id=new_id(), span=right, proposal_ids=right_ids, note="")
+        )
+        for proposal in linked:
+            if proposal.id in left_ids and proposal.id in right_ids:
+                self._infer(draft, proposal)
+            else:
+                piece = left if proposal.id in left_ids else right
+                self._judge_move(draft, proposal, whole.span, piece)
+        return draft.edit("Split")
+
+    def merge(self, targets: Sequence[Target]) -> Edit:
+        """Join into one annotation, with the label of the earliest."""
+        draft = Draft(self._sheet)
+        ids = {each.id for target in targets for each in self._annotations_for(draft, target)}
+        pieces = sorted(filter(None, map(draft.annotation, ids)), key=lambda a: (a.span, a.id))
+        if len(pieces) < 2:
+            raise CoughmarkError("Merging needs two segments.")
+        for piece in pieces[1:]:
+            draft.delete(piece)
+        merged = draft.put(
+            replace(
+                _adjusted(pieces[0]),
+                span=reduce(Span.hull, (piece.span for piece in pieces)),
+                unsure=any(piece.unsure for piece in pieces),
+                note="; ".join(dict.fromkeys(piece.note for piece in pieces if piece.note)),
+                proposal_ids=tuple(dict.fromkeys(p for a in pieces for p in a.proposal_ids)),
+                from_run_id=next((a.from_run_id for a in pieces if a.from_run_id), None),
+            )
+        )
+        for proposal in self._linked(merged):
+            if merged.label != COUGH or all(proposal.id in a.proposal_ids for a in pieces):
+                self._infer(draft, proposal)
+            else:
+                draft.judge(proposal, False, "inferred", "part of a cough")
+        return draft.edit("Merge")
+
+    def relabel(self, target: Target, label: str) -> Edit:
+        draft = Draft(self._sheet)
+        for annotation in self._annotations_for(draft, target):
+            self._relabel(draft, annotation, label)
+        return draft.edit(f"Label as {label}")
+
+    def set_note(self, target: Target, note: str) -> Edit:
+        draft = Draft(self._sheet)
+        draft.put(replace(self._annotation_for(draft, target), note=note))
+        return draft.edit("Note")
+
+    def set_unsure(self, target: Target, unsure: bool) -> Edit:
+        draft = Draft(self._sheet)
+        draft.put(replace(self._annotation_for(draft, target), unsure=unsure))
+        return draft.edit("Mark unsure" if unsure else "Mark sure")
+
+    def delete(self, annotation: Annotation) -> Edit:
+        draft = Draft(self._sheet)
+        current = self._annotation_for(draft, annotation)
+        draft.delete(current)
+        for proposal in self._linked(current):
+            if not _is_non_single(draft, proposal):
+                self._infer(draft, proposal)
+        return draft.edit("Delete")
+
+    def finish(self, how: Hearing, span: Span | None = None) -> Edit:
+        """State that a stretch, by default the whole recording, is done or is excluded."""
+        sheet = self._sheet
+        stretch = sheet.recording.span if span is None else self._inside(span)
+        key = finished_id(sheet.rater_id, sheet.recording.id, stretch)
+        statement = Finished(key, sheet.rater_id, sheet.recording.id, stretch, how)
+        return Edit("Exclude" if how == "excluded" else "Finish", (statement,))
+
+    def reopen(self, span: Span | None = None) -> Edit:
+        """Withdraw what was stated about a stretch, by default the whole recording."""
+        stretch = span or self._sheet.recording.span
+        touched = [s for s in self._sheet.finished.values() if s.span.overlap(stretch)]
+        rest = [
+            statement
+            for old in touched
+            for part in (Span(old.span.start, stretch.start), Span(stretch.end, old.span.end))
+            if part.length > 0
+            for statement in self.finish(old.how, part).put
+        ]
+        return Edit("Reopen", tuple(rest), tuple(touched))
+
+    def _inside(self, span: Span) -> Span:
+        inside = Span(int(span.start), int(span.end)).clamped(self._sheet.recording.frames)
+        if inside.length <= 0:
+            raise CoughmarkError("A segment must end after it starts, inside the recording.")
+        return inside
+
+    def _linked(self, annotation: Annotation) -> list[Proposal]:
+        return list(filter(None, map(self._find_proposal, annotation.proposal_ids)))
+
+    def _annotations_for(self, draft: Draft, target: Target) -> list[Annotation]:
+        if isinstance(target, Annotation):
+            current = draft.annotation(target.id)
+            if current is None:
+                raise CoughmarkError("That segment no longer exists.")
+            return [current]
+        answers = draft.answers_to(target) or [draft.adopt(target)]
+        if not draft.verdict(target):
+            self._infer(draft, target)
+        return answers
+
+    def _annotation_for(self, draft: Draft, target: Target) -> Annotation:
+        first, *others = self._annotations_for(draft, target)
+        if others:
+            raise CoughmarkError("This proposal has been split; select one of its pieces.")
+        return first
+
+    def _relabel(self, draft: Draft, annotation: Annotation, label: str) -> None:
+        draft.put(replace(annotation, label=label))
+        if (annotation.label == COUGH) == (label == COUGH):
+            return
+        for proposal in self._linked(annotation):
+            answers = draft.answers_to(proposal)
+            if len(answers) == 1 or all(answer.label != COUGH for answer in answers):
+                self._infer(draft, proposal)
+            elif sum(answer.label == COUGH for answer in answers) > 1:
+                draft.judge(proposal, False, "inferred", "several coughs")
+
+    def _judge_move(self, draft: Draft, proposal: Proposal, before: Span, after: Span) -> None:
+        # Only crossing the limit counts, so that a further nudge leaves an overruling alone.
+        crossed = self._is_near(proposal, before) != self._is_near(proposal, after)
+        if crossed and not _is_non_single(draft, proposal):
+            self._infer(draft, proposal)
+
+    def _is_near(self, proposal: Proposal, span: Span) -> bool:
+        moved = max(abs(span.start - proposal.span.start), abs(span.end - proposal.span.end))
+        return moved <= round(SMALL_MOVE_S * self._sheet.recording.rate)
+
+    def _infer(self, draft: Draft, proposal: Proposal) -> None:
+        """Give the verdict that the proposal's annotations imply."""
+        coughs = [answer for answer in draft.answers_to(proposal) if answer.label == COUGH]
+        if len(coughs) != 1:
+            draft.judge(proposal, False, "inferred", "several coughs" if coughs else "not a cough")
+        elif not self._is_near(proposal, coughs[0].span):
+            draft.judge(proposal, None, "inferred")
+        elif not ((verdict := draft.verdict(proposal)) and verdict.single):
+            draft.judge(proposal, True, "inferred")
+
+
+def _adjusted(annotation: Annotation) -> Annotation:
+    return replace(annotation, origin="adjusted") if annotation.origin == "accepted" else annotation
+
+
+def _is_non_single(draft: Draft, proposal: Proposal) -> bool:
+    verdict = draft.verdict(proposal)
+    return verdict is not None and verdict.single is False
