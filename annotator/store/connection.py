@@ -1,0 +1,89 @@
+"""Opening SQLite files safely, and putting its failures into the user's words."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Literal
+
+from sqlite_utils import Database
+
+from annotator.model.errors import file_error
+from annotator.store import migrations
+
+BUSY_TIMEOUT_S = 15.0
+
+_DAMAGED = "the study file is damaged; restore a backup"
+_CAUSES = {
+    "SQLITE_READONLY_DBMOVED": "the study was moved or replaced while open; nothing was saved",
+    "SQLITE_READONLY": "the study or its folder is read-only; nothing was saved",
+    "SQLITE_FULL": "the disk is full; nothing was saved",
+    "SQLITE_BUSY": "another program is using the study; nothing was saved, so try again",
+    "SQLITE_IOERR": "the disk failed, is full or was removed; nothing was saved",
+    "SQLITE_CANTOPEN": "cannot open the study, or its folder is read-only; nothing was saved",
+    "SQLITE_CONSTRAINT_FOREIGNKEY": "that would leave work referring to nothing; nothing was saved",
+    "SQLITE_NOTADB": "not a Coughmark study",
+    "SQLITE_CORRUPT": _DAMAGED,
+}
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn SQLite's errors into ours."""
+    try:
+        yield
+    except sqlite3.ProgrammingError:
+        raise
+    except sqlite3.DatabaseError as error:
+        code = getattr(error, "sqlite_errorname", "")
+        known = (cause for prefix, cause in _CAUSES.items() if code.startswith(prefix))
+        raise file_error(path, next(known, f"the study cannot be used: {error}")) from error
+
+
+def connect(path: Path, mode: Literal["ro", "rw", "rwc"]) -> Database:
+    # An empty authority keeps a Windows network path (//server/share) valid for SQLite.
+    uri = path.absolute().as_uri()
+    if not uri.startswith("file:///"):
+        uri = "file:////" + uri.removeprefix("file://")
+    connection = sqlite3.connect(
+        f"{uri}?mode={mode}",
+        uri=True,
+        timeout=BUSY_TIMEOUT_S,
+        isolation_level=None,
+        check_same_thread=False,
+    )
+    try:
+        db = Database(connection, execute_plugins=False)
+        db.execute("PRAGMA trusted_schema = OFF")
+        db.execute("PRAGMA foreign_keys = ON")
+        # The rollback journal stays: a copy of an open WAL database silently lacks recent work.
+        db.execute("PRAGMA synchronous = EXTRA")
+        db.execute("PRAGMA cache_size = -32000")
+    except BaseException:
+        connection.close()
+        raise
+    return db
+
+
+def study_format(path: Path) -> int:
+    """The format of a study that this version can open. Any other file is refused untouched."""
+    if not path.is_file():
+        raise file_error(path, "a folder, not a study" if path.is_dir() else "no such study")
+    with explained(path):
+        try:
+            application_id, version = _stamp(path, "ro")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_READONLY_ROLLBACK":
+                raise
+            # A write was cut short, and only a writer may roll it back.
+            application_id, version = _stamp(path, "rw")
+    if application_id != migrations.APPLICATION_ID or version < 1:
+        raise file_error(path, "not a Coughmark study")
+    if version > len(migrations.STEPS):
+        raise file_error(path, "made by a newer Coughmark; upgrade Coughmark to open it")
+    return version
+
+
+def _stamp(path: Path, mode: Literal["ro", "rw"]) -> tuple[int, int]:
+    with closing(connect(path, mode)) as db:
+        return db.execute("PRAGMA application_id").fetchone()[0], migrations.format_of(db)

@@ -1,0 +1,200 @@
+"""An open study file."""
+
+import json
+import os
+import threading
+import weakref
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from sqlite_utils import Database
+
+from annotator.model.errors import file_error
+from annotator.model.history import LEAD, Change, Scope
+from annotator.model.ids import new_id
+from annotator.model.records import Record, Settings
+from annotator.model.text import now
+from annotator.store import migrations
+from annotator.store.backups import back_up
+from annotator.store.connection import connect, explained, study_format
+from annotator.store.revisions import CHANGE_COLUMNS, Writer, insert_change
+from annotator.store.tables import R, table_of, to_json
+
+SETTINGS_ID = "study"
+
+
+class Study:
+    """Reads give frozen records; writes go through `change`. Any thread may use it.
+
+    Filters are field names with the value wanted: `select(Verdict, rater_id=ana, test_id=None)`.
+    """
+
+    def __init__(self, path: Path) -> None:
+        """Open a study, upgrading an older format after a backup."""
+        self.path = Path(os.path.realpath(path))
+        self._local = threading.local()
+        self._connections: weakref.WeakSet[Database] = weakref.WeakSet()
+        self._closed = False
+        if study_format(path) < len(migrations.STEPS):
+            back_up(self.path, "before-upgrade")
+            with explained(path), closing(connect(path, "rw")) as db:
+                migrations.migrate(db)
+        identity = self.query("SELECT id FROM study")
+        if not identity:
+            raise file_error(path, "the study file is damaged; restore a backup")
+        self.id: str = identity[0][0]
+        """Shared by every copy of this study."""
+
+    @classmethod
+    def create(cls, path: Path, study_id: str | None = None) -> Self:
+        """Make an empty study where no file is."""
+        if os.path.lexists(path):
+            raise file_error(path, "already exists")
+        with explained(path), closing(connect(path, "rwc")) as db:
+            migrations.migrate(db)
+            db.table("study").insert({"id": study_id or new_id(), "created_at": now()})
+        return cls(path)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._closed = True
+        for db in list(self._connections):
+            db.close()
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def read_only(self) -> bool:
+        return not (os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK))
+
+    @property
+    def settings(self) -> Settings:
+        return self.get(Settings, SETTINGS_ID) or Settings(SETTINGS_ID)
+
+    @property
+    def db(self) -> Database:
+        """This thread's connection, for the modules of this package."""
+        if self._closed:
+            raise file_error(self.path, "the study has been closed")
+        db: Database | None = getattr(self._local, "db", None)
+        if db is None:
+            db = self._local.db = connect(self.path, "rw")
+            self._connections.add(db)
+        return db
+
+    def query(self, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
+        """Rows for a SELECT, for the modules of this package."""
+        with explained(self.path):
+            return self.db.execute(sql, parameters).fetchall()
+
+    def get(self, record_type: type[R], record_id: str) -> R | None:
+        return next(iter(self.select(record_type, id=record_id)), None)
+
+    def select(self, record_type: type[R], **where: object) -> list[R]:
+        """Records with a span come in time order, others in the order they were added."""
+        table = table_of(record_type)
+        sql = f"{table.select_sql} {_where(record_type, where)} ORDER BY {table.order}"
+        return [table.from_row(row) for row in self.query(sql, list(where.values()))]
+
+    def count(self, record_type: type[Record], **where: object) -> int:
+        sql = f"SELECT count(*) FROM {table_of(record_type).name} {_where(record_type, where)}"
+        return int(self.query(sql, list(where.values()))[0][0])
+
+    def count_by(self, record_type: type[Record], field: str, **where: object) -> dict[Any, int]:
+        sql = (
+            f"SELECT {_column(record_type, field)}, count(*) FROM {table_of(record_type).name} "
+            f"{_where(record_type, where)} GROUP BY 1"
+        )
+        return dict(self.query(sql, list(where.values())))
+
+    def ever_had(self, record_type: type[Record], record_id: str) -> bool:
+        """Whether this record exists or was deleted."""
+        sql = "SELECT 1 FROM revisions WHERE row_id = ? AND table_name = ? LIMIT 1"
+        return bool(self.query(sql, [record_id, table_of(record_type).name]))
+
+    def changes(self, author: str | None = None) -> list[Change]:
+        """The history, oldest first."""
+        sql = f"SELECT {CHANGE_COLUMNS} FROM changes WHERE ?1 IS NULL OR author = ?1"
+        return [Change(*row) for row in self.query(f"{sql} ORDER BY at, sequence", [author])]
+
+    def revision(self) -> int:
+        """A number that grows whenever the study changes."""
+        return int(self.query("SELECT coalesce(max(rowid), 0) FROM revisions")[0][0])
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Several reads of one state. Writers wait meanwhile, so read first and compute after."""
+        with self._transaction("BEGIN"):
+            yield
+
+    @contextmanager
+    def transaction(self) -> Iterator[Database]:
+        """Hold the write lock; all that is written inside is saved, or none of it."""
+        with self._transaction("BEGIN IMMEDIATE") as db:
+            db.execute("PRAGMA defer_foreign_keys = ON")
+            yield db
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[Database]:
+        with explained(self.path):
+            db = self.db
+            if db.conn.in_transaction:
+                with db.atomic():
+                    yield db
+                return
+            db.conn.execute(begin)
+            try:
+                yield db
+                db.conn.commit()
+            finally:
+                db.conn.rollback()
+
+    @contextmanager
+    def change(self, title: str, author: str = LEAD, scope: Scope = "setup") -> Iterator[Writer]:
+        """One entry of the history and one undo step, on the disk when the block ends.
+
+        Blocks may nest; the outermost then saves them all or none.
+        """
+        with self.writing(Change(new_id(), author, now(), title, scope)) as writer:
+            yield writer
+
+    @contextmanager
+    def writing(self, change: Change) -> Iterator[Writer]:
+        with self.transaction() as db:
+            insert_change(db, change)
+            yield Writer(db, change)
+            if change.kind == "edit":
+                db.execute(
+                    "DELETE FROM changes WHERE id = ?1 "
+                    "AND NOT EXISTS (SELECT 1 FROM revisions WHERE change_id = ?1)",
+                    [change.id],
+                )
+
+    def remember(self, key: str, value: Any) -> None:
+        """Keep a place or a view setting (any JSON value) in this copy, outside the history."""
+        with self.transaction() as db:
+            db.execute("INSERT OR REPLACE INTO places VALUES (?, ?)", [key, to_json(value)])
+
+    def recall(self, key: str) -> Any:
+        rows = self.query("SELECT value FROM places WHERE key = ?", [key])
+        return json.loads(rows[0][0]) if rows else None
+
+
+def _column(record_type: type[Record], field: str) -> str:
+    if field not in table_of(record_type).columns:
+        raise TypeError(f"{record_type.__name__} has no field {field}")
+    return field
+
+
+def _where(record_type: type[Record], filters: dict[str, object]) -> str:
+    tests = [f"{_column(record_type, field)} IS ?" for field in filters]
+    return "WHERE " + " AND ".join(tests) if tests else ""

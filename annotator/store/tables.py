@@ -1,0 +1,125 @@
+"""How records become rows: a column for each field, two for a span, JSON for collections."""
+
+import dataclasses
+import json
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Generic, TypeVar, get_args, get_origin
+
+from annotator.model import records, work
+from annotator.model.records import Record
+from annotator.model.span import Span
+
+R = TypeVar("R", bound=Record)
+Row = Sequence[Any]
+
+to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+
+
+def _unchanged(value: Any) -> Any:
+    return value
+
+
+def _load_tuple(text: str) -> tuple[Any, ...]:
+    return () if text == "[]" else tuple(json.loads(text))
+
+
+def _load_mapping(text: str) -> dict[str, Any]:
+    return {} if text == "{}" else dict(json.loads(text))
+
+
+def _converters(kind: Any) -> tuple[Callable[[Any], Any], Callable[[Any], Any] | None]:
+    """To SQL and back. Numbers are converted because numpy's would bind as blobs."""
+    if get_origin(kind) is tuple:
+        return to_json, _load_tuple
+    if get_origin(kind) is Mapping:
+        return lambda value: to_json(dict(value)), _load_mapping
+    kinds = get_args(kind) or (kind,)
+    if bool in kinds:
+        return lambda value: int(bool(value)), bool
+    if int in kinds:
+        return operator.index, None
+    return (float if float in kinds else _unchanged), None
+
+
+class Table(Generic[R]):
+    def __init__(self, name: str, record_type: type[R]) -> None:
+        self.name = name
+        self.record_type = record_type
+        self.columns: list[str] = []
+        self._span_at: int | None = None
+        self._writers: list[tuple[Callable[[R], Any], Callable[[Any], Any]]] = []
+        self._readers: list[tuple[int, Callable[[Any], Any]]] = []
+        for field in dataclasses.fields(record_type):
+            if field.type is Span:
+                self._span_at = len(self.columns)
+                self._add_column("start_sample", "span.start", int)
+                self._add_column("end_sample", "span.end", int)
+            else:
+                self._add_column(field.name, field.name, field.type)
+        self.order = "rowid" if self._span_at is None else "start_sample, end_sample, id"
+        updates = ", ".join(f"{column} = excluded.{column}" for column in self.columns[1:])
+        self.select_sql = f"SELECT {', '.join(self.columns)} FROM {name}"
+        self.upsert_sql = (
+            f"INSERT INTO {name} ({', '.join(self.columns)}) "
+            f"VALUES ({', '.join('?' * len(self.columns))}) "
+            f"ON CONFLICT (id) DO UPDATE SET {updates}"
+        )
+
+    def _add_column(self, column: str, attribute: str, kind: Any) -> None:
+        write, read = _converters(kind)
+        self._writers.append((operator.attrgetter(attribute), write))
+        if read:
+            self._readers.append((len(self.columns), read))
+        self.columns.append(column)
+
+    def to_row(self, record: R) -> Row:
+        return [
+            None if (value := get(record)) is None else write(value) for get, write in self._writers
+        ]
+
+    def from_row(self, row: Row) -> R:
+        values = list(row)
+        for index, read in self._readers:
+            if values[index] is not None:
+                values[index] = read(values[index])
+        if (at := self._span_at) is not None:
+            values[at : at + 2] = [Span(values[at], values[at + 1])]
+        return self.record_type(*values)
+
+    def to_data(self, row: Row) -> str:
+        """A row as the history stores it."""
+        return to_json(dict(zip(self.columns, row, strict=True)))
+
+    def from_data(self, data: str) -> Row:
+        values = json.loads(data)
+        return [values[column] for column in self.columns]
+
+
+_RECORD_TYPES: dict[str, type[Record]] = {
+    "settings": records.Settings,
+    "labels": records.Label,
+    "raters": records.Rater,
+    "recordings": records.Recording,
+    "runs": records.Run,
+    "analyses": records.Analysis,
+    "proposals": records.Proposal,
+    "presets": records.Preset,
+    "assignments": records.Assignment,
+    "listening_tests": records.ListeningTest,
+    "listening_items": records.ListeningItem,
+    "suggestions": records.Suggestion,
+    "verdicts": work.Verdict,
+    "annotations": work.Annotation,
+    "finished": work.Finished,
+    "decisions": work.Decision,
+}
+TABLES: dict[str, Table[Any]] = {name: Table(name, kind) for name, kind in _RECORD_TYPES.items()}
+_BY_TYPE = {table.record_type: table for table in TABLES.values()}
+
+WORK_TABLES = ("verdicts", "annotations", "finished")
+"""The rows that belong to one rater."""
+
+
+def table_of(record_type: type[R]) -> Table[R]:
+    return _BY_TYPE[record_type]

@@ -1,0 +1,78 @@
+"""Undo and redo append the inverse of an author's own change, so they outlive a restart."""
+
+from dataclasses import replace
+from typing import Literal
+
+from annotator.model.errors import file_error
+from annotator.model.history import Change, Reversal, Scope
+from annotator.model.ids import new_id
+from annotator.model.records import Record
+from annotator.model.text import now
+from annotator.store.revisions import (
+    CHANGE_COLUMNS,
+    REVISION_COLUMNS,
+    Revision,
+    Writer,
+    revisions_of,
+)
+from annotator.store.study import Study
+from annotator.store.tables import TABLES
+
+_STANDING = f"""
+    SELECT {CHANGE_COLUMNS} FROM changes AS mine
+    WHERE author = ?1 AND scope = ?2 AND {{}}
+    AND NOT EXISTS (SELECT 1 FROM changes WHERE reverts = mine.id)
+    ORDER BY sequence DESC LIMIT 1"""
+_SINCE_LAST_EDIT = """kind = 'undo' AND sequence > (
+    SELECT sequence FROM changes WHERE author = ?1 AND scope = ?2 AND kind = 'edit'
+    ORDER BY sequence DESC LIMIT 1)"""
+
+
+def next_undo(study: Study, author: str, scope: Scope) -> Change | None:
+    rows = study.query(_STANDING.format("kind != 'undo'"), [author, scope])
+    return Change(*rows[0]) if rows else None
+
+
+def next_redo(study: Study, author: str, scope: Scope) -> Change | None:
+    rows = study.query(_STANDING.format(_SINCE_LAST_EDIT), [author, scope])
+    return Change(*rows[0]) if rows else None
+
+
+def undo(study: Study, author: str, scope: Scope) -> Reversal | None:
+    with study.transaction():
+        return _step(study, next_undo(study, author, scope), "undo")
+
+
+def redo(study: Study, author: str, scope: Scope) -> Reversal | None:
+    with study.transaction():
+        return _step(study, next_redo(study, author, scope), "redo")
+
+
+def _step(study: Study, target: Change | None, kind: Literal["undo", "redo"]) -> Reversal | None:
+    if target is None:
+        return None
+    inverse = replace(target, id=new_id(), at=now(), kind=kind, reverts=target.id)
+    with study.writing(inverse) as writer:
+        return revert(study, writer, target)
+
+
+def revert(study: Study, writer: Writer, target: Change) -> Reversal:
+    """Give every row that `target` touched the value that it had before."""
+    put: list[Record] = []
+    deleted: list[Record] = []
+    touched = f"SELECT {REVISION_COLUMNS} FROM revisions WHERE change_id = ? ORDER BY rowid"
+    for revision in map(Revision._make, study.query(touched, [target.id])):
+        table = TABLES[revision.table_name]
+        history = revisions_of(study.db, table.name, revision.row_id)
+        if history[0].data != revision.data:
+            cause = f"“{target.title}” cannot be reversed, because its result was changed since"
+            raise file_error(study.path, cause)
+        parent = revision.parent_ids[:1]
+        before = next((older.data for older in history if older.change_id in parent), None)
+        row = None if before is None else table.from_data(before)
+        writer.write(table, revision.row_id, row)
+        if row is not None:
+            put.append(table.from_row(row))
+        elif revision.data is not None:
+            deleted.append(table.from_row(table.from_data(revision.data)))
+    return Reversal(target.title, tuple(put), tuple(deleted))
