@@ -1,0 +1,41 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+
+import click
+
+PATH = click.Path(path_type=Path, readable=False)
+"""Unchecked here: the workflows name the file and the cause, and let a batch go on."""
+
+study_argument = click.argument("study_file", metavar="STUDY", type=PATH)
+audio_argument = click.argument("audio", nargs=-1, required=True, type=PATH)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def _parse_settings(
+    context: click.Context, option: click.Parameter, given: tuple[str, ...]
+) -> dict[str, str]:
+    settings = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{text!r} is not NAME=VALUE")
+        settings[name.strip()] = value.strip()
+    return settings
+
+
+set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_parse_settings,
+    help="Set a parameter, or preset=NAME. May be repeated.",
+)
+
+channel_option = click.option(
+    "--channel",
+    type=click.IntRange(min=1),
+    callback=lambda context, option, number: None if number is None else number - 1,
+    help="Use this channel (1 is the first) instead of mixing them all.",
+)

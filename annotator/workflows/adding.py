@@ -1,0 +1,177 @@
+"""Adding audio to a study. A bad file is named and skipped; the others go in."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from annotator.audio.discovery import FoundFile, find_audio
+from annotator.audio.identity import content_hash, fingerprint
+from annotator.audio.reader import open_audio
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.ids import derived_id
+from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.records import Recording
+from annotator.model.text import counted, name_key, tidy
+from annotator.store.study import Study
+from annotator.workflows.importing.metadata import with_sidecar
+from annotator.workflows.parallel import map_files
+from annotator.workflows.recordings import HASHED_ON_OPENING_BYTES, stored_path
+from annotator.workflows.studies import building_study, furnish
+
+
+@dataclass(frozen=True)
+class Added:
+    recordings: tuple[Recording, ...]
+    already_there: int
+    notes: tuple[str, ...]
+    """Duplicates that were left out, and damage in files that went in."""
+    problems: tuple[str, ...]
+    """One line for each file that could not be read."""
+
+    @property
+    def summary(self) -> str:
+        known = f"; {self.already_there:,} already in the study" if self.already_there else ""
+        skipped = f"; {len(self.problems):,} could not be read" if self.problems else ""
+        return f"Added {counted(len(self.recordings), 'recording')}{known}{skipped}."
+
+
+def new_study(
+    path: Path,
+    audio: Sequence[Path],
+    raters: Iterable[str] = (),
+    *,
+    channel: int | None = None,
+    hash_later: bool = False,
+    progress: Progress = no_progress,
+) -> Added:
+    """Create a study of this audio. If none of it can be read, no file is left behind."""
+    with building_study(path) as study:
+        furnish(study, raters)
+        added = add_recordings(
+            study, audio, channel=channel, hash_later=hash_later, progress=progress
+        )
+        if audio and not added.recordings:
+            others = len(added.problems) - 1
+            more = f" (nor could {counted(others, 'other file')} be read)" if others else ""
+            raise CoughmarkError(added.problems[0] + more)
+    return added
+
+
+def add_recordings(
+    study: Study,
+    audio: Sequence[Path],
+    *,
+    channel: int | None = None,
+    hash_later: bool = False,
+    progress: Progress = no_progress,
+) -> Added:
+    """With `hash_later`, large files are left for `complete_hashes`, so that they open at once."""
+    files = find_audio(audio)
+    if audio and not files:
+        raise file_error(audio[0], "no audio files in it")
+    probed, problems = probe(
+        study, files, channel=channel, hash_later=hash_later, progress=progress
+    )
+    with study.change("Add recordings") as writer:
+        present = study.select(Recording, is_clip=False)
+        fresh, already_there, notes = _without_duplicates(probed, present)
+        added = _named_apart(fresh, study, present)
+        writer.put_all(added)
+    notes += [f"{each.name}: {each.damage}" for each in added if each.damage]
+    return Added(tuple(added), already_there, tuple(notes), tuple(problems))
+
+
+def probe(
+    study: Study,
+    files: Sequence[FoundFile],
+    *,
+    channel: int | None = None,
+    hash_later: bool = False,
+    progress: Progress = no_progress,
+) -> tuple[list[Recording], list[str]]:
+    """A recording, with no id yet, for each file that can be read, and a line for each other."""
+    read = partial(_probe_file, channel=channel, hash_later=hash_later)
+    probed, problems = [], []
+    for file, result in zip(files, map_files(read, files, "Reading audio", progress), strict=True):
+        try:
+            if isinstance(result, CoughmarkError):
+                raise result
+            probed.append(replace(result, path=stored_path(study, file.path)))
+        except CoughmarkError as error:
+            problems.append(str(error))
+    return probed, problems
+
+
+def _probe_file(
+    file: FoundFile, progress: Progress, channel: int | None, hash_later: bool
+) -> Recording:
+    with open_audio(file.path, channel, part_of(progress, 0, 0.7)) as audio:
+        later = hash_later and file.path.stat().st_size > HASHED_ON_OPENING_BYTES
+        recording = Recording(
+            id="",
+            name=file.name,
+            path="",
+            rate=audio.rate,
+            frames=audio.frames,
+            channels=audio.channels,
+            channel=audio.channel if audio.channels > 1 else None,
+            fingerprint=fingerprint(file.path),
+            content_hash="" if later else content_hash(file.path, part_of(progress, 0.7, 1)),
+            decoder=audio.decoder,
+            damage=audio.damage,
+        )
+    return with_sidecar(recording, file.path)
+
+
+def _without_duplicates(
+    probed: list[Recording], present: list[Recording]
+) -> tuple[list[Recording], int, list[str]]:
+    known: dict[tuple[str, int | None], list[Recording]] = {}
+    for recording in present:
+        known.setdefault((recording.fingerprint, recording.channel), []).append(recording)
+    fresh, already_there, notes = [], 0, []
+    for recording in probed:
+        alike = known.setdefault((recording.fingerprint, recording.channel), [])
+        twin = next((other for other in alike if _may_be_same(recording, other)), None)
+        if twin is None:
+            alike.append(recording)
+            fresh.append(recording)
+        elif twin.path == recording.path:
+            already_there += 1
+        else:
+            notes.append(f"{recording.path}: left out, being the same audio as {twin.path}")
+    return fresh, already_there, notes
+
+
+def _may_be_same(one: Recording, other: Recording) -> bool:
+    return not (one.content_hash and other.content_hash) or one.content_hash == other.content_hash
+
+
+def _named_apart(fresh: list[Recording], study: Study, present: list[Recording]) -> list[Recording]:
+    """Tell equal names apart by their folders, and failing that by a number."""
+    taken = {name_key(recording.name) for recording in present}
+    names = [recording.name for recording in fresh]
+    parts = [Path(os.path.normpath(study.path.parent / each.path)).parts[1:] for each in fresh]
+    for _ in range(max(map(len, parts), default=0)):
+        uses = Counter([*taken, *map(name_key, names)])
+        clashing = [index for index, name in enumerate(names) if uses[name_key(name)] > 1]
+        for index in clashing:
+            depth = names[index].count("/") + 2
+            if depth <= len(parts[index]):
+                names[index] = f"{tidy(parts[index][-depth])}/{names[index]}"
+        if not clashing:
+            break
+    named = []
+    for recording, wanted in zip(fresh, names, strict=True):
+        name, number = wanted, 1
+        while name_key(name) in taken:
+            number += 1
+            name = f"{wanted} ({number})"
+        taken.add(name_key(name))
+        # Derived, so that the same audio added to two copies of a study is one recording.
+        recording_id = derived_id("recording", name, recording.fingerprint)
+        named.append(replace(recording, id=recording_id, name=name))
+    return named

@@ -1,0 +1,1 @@
+"""Taking labels, ratings and metadata into a study."""

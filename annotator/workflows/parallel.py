@@ -1,0 +1,155 @@
+"""Work on many files, on all cores, in processes of its own.
+
+Processes are spawned, the one start method that every system has, so the function must be a
+module-level one and its arguments must pickle.
+"""
+
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import wait as wait_for_handles
+from typing import Any, TypeVar
+
+from annotator.model.errors import CoughmarkError
+from annotator.model.progress import Progress, no_progress, part_of
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+WORKER_DIED = "a worker process stopped unexpectedly (out of memory?); nothing was changed"
+_WORTH_PROCESSES_S = 1.5
+_POLL_S = 0.1
+_MAX_WORKERS = 32
+
+_isolate = False
+_worker_shares: Any = None
+
+
+def keep_work_out_of_this_process() -> None:
+    """For the window, where busy Python would starve playback."""
+    global _isolate
+    _isolate = True
+
+
+def core_count() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def map_files(
+    function: Callable[[Item, Progress], Result],
+    items: Sequence[Item],
+    activity: str,
+    progress: Progress = no_progress,
+) -> Iterator[Result | CoughmarkError]:
+    """`function(item, progress)` for each item, in order. A bad file yields its error.
+
+    Starting processes costs more than a small job does, so outside the window the work begins
+    here and moves to other cores once what remains looks long enough.
+    """
+    began = time.monotonic()
+    done = 0
+    while done < len(items) and not _isolate:
+        remaining = len(items) - done
+        estimate_s = (time.monotonic() - began) / max(done, 1) * remaining
+        if estimate_s > _WORTH_PROCESSES_S and remaining > 1 and core_count() > 1:
+            break
+        step = part_of(progress, done / len(items), (done + 1) / len(items))
+        step(0, activity)
+        yield _attempt(function, items[done], _named(step, activity))
+        done += 1
+    if done < len(items):
+        rest = part_of(progress, done / len(items), 1)
+        yield from _map_in_processes(function, items[done:], activity, rest)
+    progress(1, activity)
+
+
+def _named(progress: Progress, activity: str) -> Progress:
+    return lambda share, _: progress(share, activity)
+
+
+def _attempt(
+    function: Callable[[Item, Progress], Result], item: Item, progress: Progress
+) -> Result | CoughmarkError:
+    try:
+        return function(item, progress)
+    except CoughmarkError as error:
+        return error
+
+
+def _map_in_processes(
+    function: Callable[[Item, Progress], Result],
+    items: Sequence[Item],
+    activity: str,
+    progress: Progress,
+) -> Iterator[Result | CoughmarkError]:
+    context = multiprocessing.get_context("spawn")
+    workers = min(core_count(), len(items), _MAX_WORKERS)
+    # One slot for each file in flight, in which its worker writes how far it is.
+    shares = context.RawArray("d", 4 * workers)
+    waiting = enumerate(items)
+    running: deque[Future[Result | CoughmarkError]] = deque()
+    pool = ProcessPoolExecutor(workers, context, _prepare_worker, (shares,))
+    try:
+        for done in range(len(items)):
+            for index, item in itertools.islice(waiting, len(shares) - len(running)):
+                running.append(pool.submit(_work, function, item, index % len(shares)))
+            while True:
+                progress((done + sum(shares)) / len(items), activity)
+                if wait([running[0]], _POLL_S).done:
+                    break
+            shares[done % len(shares)] = 0
+            yield running.popleft().result()
+    except BrokenProcessPool:
+        raise CoughmarkError(WORKER_DIED) from None
+    finally:
+        if running:
+            # Shutting down would wait for a night's analysis to end.
+            for process in list((pool._processes or {}).values()):
+                process.terminate()
+        pool.shutdown(cancel_futures=True)
+
+
+def _prepare_worker(shares: Any) -> None:
+    global _worker_shares
+    _worker_shares = shares
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+
+
+def _leave_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        wait_for_handles([parent.sentinel])
+        os._exit(1)
+
+
+def _work(
+    function: Callable[[Item, Progress], Result], item: Item, slot: int
+) -> Result | CoughmarkError:
+    def report(share: float, activity: str) -> None:
+        _worker_shares[slot] = share
+
+    _use_one_thread()
+    result = _attempt(function, item, report)
+    report(1, "")
+    return result
+
+
+_limited = False
+
+
+def _use_one_thread() -> None:
+    """Each core has its own process already. This must follow the import of numpy."""
+    global _limited
+    if not _limited:
+        from threadpoolctl import threadpool_limits
+
+        threadpool_limits(1)
+        _limited = True

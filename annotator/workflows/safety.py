@@ -1,0 +1,73 @@
+"""Checking a study, and keeping and restoring backups."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from annotator.model.errors import CoughmarkError
+from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.records import Recording
+from annotator.model.text import counted
+from annotator.store import backups
+from annotator.store.conflicts import list_conflicts
+from annotator.store.integrity import find_faults
+from annotator.store.lock import WindowLock
+from annotator.store.study import Study
+from annotator.workflows.recordings import audio_path, verify
+
+ROUTINE_BACKUP_INTERVAL = timedelta(minutes=30)
+
+
+@dataclass(frozen=True)
+class Checked:
+    recordings: int
+    faults: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        if self.faults:
+            return f"Found {counted(len(self.faults), 'fault')}."
+        audio = counted(self.recordings, "audio file")
+        return f"The study is sound, its history gives its tables, and {audio} match."
+
+
+def check(study: Study, progress: Progress = no_progress) -> Checked:
+    """Verify the file, replay the history, and compare every byte of the audio."""
+    progress(0, "Checking the study file")
+    faults = [f"{study.path}: {fault}" for fault in find_faults(study)]
+    with_audio = [recording for recording in study.select(Recording) if recording.path]
+    for index, recording in enumerate(with_audio):
+        step = part_of(progress, index / len(with_audio), (index + 1) / len(with_audio))
+        try:
+            verify(audio_path(study, recording), recording, thorough=True, progress=step)
+        except CoughmarkError as error:
+            faults.append(str(error))
+    notes = [f"{each.name}: {each.damage}" for each in with_audio if each.damage]
+    if conflicts := list_conflicts(study):
+        notes.append(f"{counted(len(conflicts), 'conflict')} between merged copies to settle")
+    return Checked(len(with_audio), tuple(faults), tuple(notes))
+
+
+def back_up_if_due(study: Study) -> Path | None:
+    """A routine backup, unless the last one is recent or nothing has been changed since."""
+    last = next((b for b in backups.list_backups(study.path) if b.occasion == "routine"), None)
+    if study.read_only:
+        return None
+    if last:
+        recent = timedelta(0) <= datetime.now(UTC) - last.made_at < ROUTINE_BACKUP_INTERVAL
+        if recent or study.recall("backed up at revision") == study.revision():
+            return None
+    revision = study.revision()
+    made = backups.back_up(study.path, "routine")
+    study.remember("backed up at revision", revision)
+    return made
+
+
+def restore_backup(study_path: Path, backup: Path) -> Path | None:
+    """Replace a study that no window has open. Returns where the replaced one is kept."""
+    lock = WindowLock(study_path)
+    try:
+        return backups.restore(study_path, backup)
+    finally:
+        lock.release()

@@ -1,0 +1,150 @@
+"""Creating and opening a study, and naming its raters and labels."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.ids import derived_id, new_id
+from annotator.model.records import COUGH, DEFAULT_LABELS, Label, ListeningTest, Rater, Run
+from annotator.model.text import counted, name_key, tidy
+from annotator.model.work import Annotation
+from annotator.store.study import Study
+
+SUFFIX = ".coughmark"
+MAX_NAME_CHARACTERS = 200
+
+Named = TypeVar("Named", Rater, Run, Label, ListeningTest)
+_NOUNS = {Rater: "rater", Run: "run", Label: "label", ListeningTest: "listening test"}
+
+
+def study_path(given: str | os.PathLike[str]) -> Path:
+    """The path as given, or with the suffix where only that names a study."""
+    path = Path(given)
+    suffixed = Path(f"{path}{SUFFIX}")
+    return suffixed if not path.is_file() and suffixed.is_file() else path
+
+
+def open_study(path: str | os.PathLike[str]) -> Study:
+    return Study(study_path(path))
+
+
+def new_study_path(given: str | os.PathLike[str]) -> Path:
+    path = Path(given)
+    return path if path.suffix else Path(f"{path}{SUFFIX}")
+
+
+@contextmanager
+def building_study(path: Path, study_id: str | None = None) -> Iterator[Study]:
+    """An empty study to furnish, which appears at `path` only if the block ends well."""
+    if os.path.lexists(path):
+        raise file_error(path, "already exists; choose another name")
+    partial = path.with_name(f".{new_id()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with Study.create(partial, study_id) as study:
+            yield study
+        if os.path.lexists(path):
+            raise file_error(path, "already exists; choose another name")
+        partial.rename(path)
+    except OSError as error:
+        raise file_error(error.filename or path, error) from error
+    except CoughmarkError as error:
+        if partial.name not in str(error):
+            raise
+        raise CoughmarkError(str(error).replace(partial.name, path.name)) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def create_study(path: Path, raters: Iterable[str] = ()) -> Study:
+    """A study with the usual labels and no recordings yet."""
+    with building_study(path) as study:
+        furnish(study, raters)
+    return Study(path)
+
+
+def furnish(study: Study, raters: Iterable[str]) -> None:
+    with study.change("Create the study") as writer:
+        writer.put(study.settings)
+    add_labels(study, DEFAULT_LABELS)
+    add_raters(study, raters)
+
+
+def change_settings(study: Study, **changes: Any) -> None:
+    with study.change("Change settings") as writer:
+        writer.put(replace(study.settings, **changes))
+
+
+def checked_name(study: Study, name: str, noun: str) -> str:
+    tidied = tidy(name)
+    if not 0 < len(tidied) <= MAX_NAME_CHARACTERS:
+        limit = f"1 to {MAX_NAME_CHARACTERS} characters"
+        raise file_error(study.path, f"a {noun}'s name must have {limit}")
+    try:
+        tidied.encode()
+    except UnicodeEncodeError:
+        raise file_error(study.path, f"the {noun}'s name {tidied!a} is not valid text") from None
+    return tidied
+
+
+def find_named(study: Study, record_type: type[Named], name: str) -> Named:
+    """The rater, run, label or listening test of that name, in any letter case."""
+    everything = study.select(record_type)
+    for record in everything:
+        if name_key(record.name) == name_key(name):
+            return record
+    known = ", ".join(record.name for record in everything)
+    choices = f"it has {known}" if known else "it has none yet"
+    raise file_error(study.path, f"no {_NOUNS[record_type]} called {name!r}; {choices}")
+
+
+def unused_name(wanted: str, taken: Iterable[str]) -> str:
+    """`rms`, else `rms-2`, `rms-3` and so on."""
+    keys = {name_key(name) for name in taken}
+    candidates = (wanted if n == 1 else f"{wanted}-{n}" for n in range(1, len(keys) + 2))
+    return next(name for name in candidates if name_key(name) not in keys)
+
+
+def add_raters(study: Study, names: Iterable[str]) -> list[Rater]:
+    """The raters of these names, adding those that are new."""
+    raters = []
+    with study.change("Add raters") as writer:
+        for given in names:
+            name = checked_name(study, given, "rater")
+            rater_id = derived_id("rater", name_key(name))
+            raters.append(study.get(Rater, rater_id) or Rater(rater_id, name))
+            writer.put(raters[-1])
+    return raters
+
+
+def labels(study: Study) -> list[str]:
+    ordered = sorted(study.select(Label), key=lambda label: (label.position, label.id))
+    return [label.name for label in ordered]
+
+
+def add_labels(study: Study, names: Iterable[str]) -> list[Label]:
+    """The labels of these names, adding those that are new to the end of the list."""
+    found = []
+    with study.change("Add labels") as writer:
+        last = max((label.position for label in study.select(Label)), default=-1)
+        for position, given in enumerate(names, last + 1):
+            name = checked_name(study, given, "label")
+            label_id = derived_id("label", name_key(name))
+            found.append(study.get(Label, label_id) or Label(label_id, name, position))
+            writer.put(found[-1])
+    return found
+
+
+def remove_label(study: Study, name: str) -> None:
+    with study.change("Remove a label") as writer:
+        label = find_named(study, Label, name)
+        if label.name == COUGH:
+            raise file_error(study.path, f"the label {COUGH} cannot be removed")
+        if uses := study.count(Annotation, label=label.name):
+            raise file_error(study.path, f"{label.name!r} is on {counted(uses, 'annotation')}")
+        writer.delete(label)
