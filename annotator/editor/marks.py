@@ -1,0 +1,58 @@
+"""How proposals and annotations read on screen. A sign says what a colour says."""
+
+from annotator.editor.lanes import Mark, Style
+from annotator.model.records import COUGH, Proposal, Suggestion
+from annotator.model.work import Annotation, Hearing, Verdict
+
+HEARING_WORDS: dict[Hearing, str] = {
+    "full": "heard in full",
+    "above floor": "heard above the noise floor",
+    "proposals only": "proposals only",
+    "excluded": "excluded",
+}
+SIGNS: dict[Style, str] = {
+    "proposed": "○",
+    "accepted": "✓",
+    "rejected": "✗",
+    "open": "?",
+    "other": "◆",
+    "preview": "",
+}
+
+
+def verdict_style(verdict: Verdict | None) -> Style:
+    if verdict is None:
+        return "proposed"
+    return "open" if verdict.single is None else "accepted" if verdict.single else "rejected"
+
+
+def proposal_words(proposal: Proposal, verdict: Verdict | None, hint: Suggestion | None) -> str:
+    if verdict is None:
+        if hint is not None:
+            return f"{hint.label}? {hint.confidence:.0%}"
+        label = "" if proposal.label == COUGH else f"{proposal.label}? "
+        return label + ("to judge" if proposal.score is None else f"score {proposal.score:.2f}")
+    if verdict.single is None:
+        return "verdict open"
+    return "single" if verdict.single else verdict.reason or "non-single"
+
+
+def proposal_mark(proposal: Proposal, verdict: Verdict | None, hint: Suggestion | None) -> Mark:
+    style = verdict_style(verdict)
+    words = proposal_words(proposal, verdict, hint)
+    return Mark(proposal.span, proposal.id, style, f"{SIGNS[style]} {words}")
+
+
+def annotation_words(annotation: Annotation) -> str:
+    unsure = " (unsure)" if annotation.unsure else ""
+    return annotation.label + unsure + (" ✎" if annotation.note else "")
+
+
+def annotation_style(annotation: Annotation) -> Style:
+    return "open" if annotation.unsure else "accepted" if annotation.label == COUGH else "other"
+
+
+def annotation_mark(annotation: Annotation) -> Mark:
+    style = annotation_style(annotation)
+    words = annotation_words(annotation)
+    return Mark(annotation.span, annotation.id, style, f"{SIGNS[style]} {words}")

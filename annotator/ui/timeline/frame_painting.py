@@ -1,0 +1,174 @@
+"""Paints what lies behind and in front of a timeline's signals."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from annotator.editor.gestures import Resize, Sweep
+from annotator.editor.timescale import duration_text
+from annotator.model.span import Span
+from annotator.ui.timeline.colours import Colours, tint
+from annotator.ui.timeline.mark_painting import paint_lane, paint_sides, paint_tints
+from annotator.ui.timeline.scene import AXIS_PX, GUTTER_PX, SIGNAL_TITLES, Row, Scene
+from annotator.ui.timeline.signal_items import SignalItems
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_LINE_PX = 15
+
+
+def stretch_colour(kind: str, colours: Colours) -> str:
+    by_kind = {"finished": colours.marks["accepted"], "excluded": colours.faint_text}
+    return by_kind.get(kind, colours.accent)
+
+
+class FramePainter:
+    """One painting of one timeline."""
+
+    def __init__(
+        self, painter: QPainter, scene: Scene, rows: Sequence[Row], colours: Colours, height: float
+    ) -> None:
+        self._painter, self._scene, self._rows, self._colours = painter, scene, rows, colours
+        self._plot = QRectF(GUTTER_PX, AXIS_PX, scene.view.width_px, height - AXIS_PX)
+        self._waveform = next((row.rect for row in rows if row.name == "waveform"), None)
+
+    def paint_behind(self) -> None:
+        painter, scene, colours = self._painter, self._scene, self._colours
+        for row in self._rows:
+            if row.lane is not None:
+                paint_lane(painter, scene, row.lane, row.rect, colours)
+                if row.lane.on_waveform and self._waveform is not None:
+                    paint_tints(painter, scene, row.lane, self._waveform, colours)
+
+    def paint_in_front(self, signals: SignalItems, exposed: QRectF, notice: str) -> None:
+        self._paint_thresholds(signals)
+        self._paint_axis()
+        self._paint_stretches()
+        self._paint_selected()
+        self._paint_selection()
+        if notice:
+            self._painter.setPen(QColor(self._colours.faint_text))
+            self._painter.drawText(
+                self._waveform or self._plot, Qt.AlignmentFlag.AlignCenter, notice
+            )
+        self._paint_line(self._scene.cursor, self._colours.faint_text, 1)
+        self._paint_line(self._scene.playhead, self._colours.playhead, 2)
+        if exposed.left() <= GUTTER_PX:
+            self._paint_gutter(signals)
+        self._painter.setPen(QPen(QColor(self._colours.rule), 0))
+        for y in (AXIS_PX, *(row.rect.bottom() for row in self._rows)):
+            self._painter.drawLine(QLineF(0, y, self._plot.right(), y))
+
+    def _paint_axis(self) -> None:
+        painter, scene = self._painter, self._scene
+        painter.fillRect(QRectF(0, 0, self._plot.right(), AXIS_PX), QColor(self._colours.margin))
+        painter.setPen(QPen(QColor(self._colours.faint_text), 0))
+        for sample, label in scene.timescale.ticks(scene.view):
+            x = round(scene.x_of(sample))
+            painter.drawLine(QLineF(x, AXIS_PX - 12, x, AXIS_PX))
+            if x + 4 + painter.fontMetrics().horizontalAdvance(label) < self._plot.right():
+                painter.drawText(QPointF(x + 4, AXIS_PX - 7), label)
+
+    def _paint_stretches(self) -> None:
+        painter, scene = self._painter, self._scene
+        for span, text, kind in scene.stretches:
+            if span.end <= scene.view.start or span.start >= scene.view.end:
+                continue
+            colour = stretch_colour(kind, self._colours)
+            box = scene.box(span, self._plot).intersected(self._plot)
+            if kind == "excluded":
+                painter.fillRect(box, QBrush(tint(colour, 0.55), Qt.BrushStyle.BDiagPattern))
+            painter.fillRect(QRectF(box.left(), AXIS_PX - 3, box.width(), 3), QColor(colour))
+            if painter.fontMetrics().horizontalAdvance(text) + 10 < box.width():
+                painter.setPen(QColor(colour))
+                line = QRectF(box.left() + 5, AXIS_PX + 2, box.width() - 10, _LINE_PX)
+                painter.drawText(line, _LEFT if kind == "assigned" else _RIGHT, text)
+
+    def _paint_thresholds(self, signals: SignalItems) -> None:
+        painter, scene = self._painter, self._scene
+        painter.setPen(QPen(QColor(self._colours.threshold), 0, Qt.PenStyle.DashLine))
+        labels: dict[tuple[str, str], tuple[str, float, QRectF]] = {}
+        for cut in scene.thresholds:
+            scale = signals.scales.get(cut.track)
+            if scale and cut.start < scene.view.end and cut.end > scene.view.start:
+                y = round(float(scale.y_of(cut.value)))
+                painter.drawLine(QLineF(scene.x_of(cut.start), y, scene.x_of(cut.end), y))
+                labels[cut.track, cut.name] = f"{cut.name} {cut.value:.3g}", y, scale.rect
+        right_of: dict[str, float] = {}
+        for (track, _), (text, height, row) in labels.items():
+            width = painter.fontMetrics().horizontalAdvance(text) + 8
+            right_of[track] = left = right_of.get(track, row.right()) - width - 4
+            box = QRectF(left, max(height - _LINE_PX - 1, row.top() + 1), width, _LINE_PX)
+            painter.fillRect(box, tint(self._colours.paper, 0.85))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_selected(self) -> None:
+        """The chosen segment's edges run through every row, to judge them against each."""
+        painter, scene = self._painter, self._scene
+        found = [(lane, mark) for lane in scene.lanes if (mark := lane.get(scene.selected_id))]
+        if isinstance(scene.dragged, Resize):
+            found = [(scene.dragged.lane, scene.dragged.mark._replace(span=scene.dragged.span))]
+        if not found:
+            return
+        lane, mark = found[0]
+        painter.setPen(QPen(tint(self._colours.text, 0.75), 0))
+        paint_sides(painter, scene.box(mark.span, self._plot))
+        if self._waveform is not None:
+            box = scene.box(mark.span, self._waveform)
+            painter.fillRect(box, tint(self._colours.marks[mark.style], 0.13))
+            for x in (box.left(), box.right()) if lane.editable and box.width() > 8 else ():
+                grip = QRectF(x - 2, box.bottom() - 26, 5, 20)
+                painter.fillRect(grip, QColor(self._colours.text))
+        if isinstance(scene.dragged, Resize):
+            self._paint_measure(mark.span)
+
+    def _paint_selection(self) -> None:
+        scene = self._scene
+        span = scene.dragged.span if isinstance(scene.dragged, Sweep) else scene.selection
+        if span is not None:
+            box = scene.box(span, self._plot)
+            self._painter.fillRect(box, tint(self._colours.accent, 0.16))
+            self._painter.setPen(QPen(QColor(self._colours.accent), 0))
+            paint_sides(self._painter, box)
+            self._paint_measure(span)
+
+    def _paint_measure(self, span: Span) -> None:
+        scene = self._scene
+        if span.end < scene.view.start or span.start > scene.view.end:
+            return
+        length = duration_text(span.length / scene.timescale.rate)
+        text = f"{scene.timescale.range_text(*span, decimals=3)}  ({length})"
+        width = self._painter.fontMetrics().horizontalAdvance(text) + 12
+        left = min(max(scene.x_of(span.start), GUTTER_PX), self._plot.right() - width)
+        box = QRectF(left, 2, width, AXIS_PX - 4)
+        self._painter.fillRect(box, QColor(self._colours.accent))
+        self._painter.setPen(QColor(self._colours.paper))
+        self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_line(self, sample: int | None, colour: str, width_px: int) -> None:
+        if sample is not None:
+            line = QRectF(round(self._scene.x_of(sample)), 0, width_px, self._plot.bottom())
+            self._painter.fillRect(line, QColor(colour))
+
+    def _paint_gutter(self, signals: SignalItems) -> None:
+        painter, colours = self._painter, self._colours
+        painter.fillRect(QRectF(0, 0, GUTTER_PX, self._plot.bottom()), QColor(colours.margin))
+        painter.setPen(QColor(colours.faint_text))
+        unit = "time" if self._scene.timescale.origin_s is None else "clock time"
+        painter.drawText(QRectF(8, 0, GUTTER_PX - 12, AXIS_PX), _LEFT, unit)
+        for name, rect, lane in self._rows:
+            title = SIGNAL_TITLES[name] if lane is None else lane.title
+            title = painter.fontMetrics().elidedText(
+                title, Qt.TextElideMode.ElideRight, GUTTER_PX - 11
+            )
+            captioned = name in signals.captions and rect.height() >= 2 * _LINE_PX
+            top = rect.center().y() - (_LINE_PX if captioned else _LINE_PX / 2)
+            line = QRectF(8, top, GUTTER_PX - 9, _LINE_PX)
+            painter.setPen(QColor(colours.text))
+            painter.drawText(line, _LEFT, title)
+            if captioned:
+                painter.setPen(QColor(colours.faint_text))
+                painter.drawText(line.translated(0, _LINE_PX), _LEFT, signals.captions[name])
+        painter.setPen(QPen(QColor(colours.rule), 0))
+        painter.drawLine(QLineF(GUTTER_PX - 1, 0, GUTTER_PX - 1, self._plot.bottom()))

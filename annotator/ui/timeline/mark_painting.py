@@ -1,0 +1,111 @@
+"""Paints segments: in their lanes, as tints behind the waveform, and as ticks when crowded."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from annotator.editor.gestures import Resize
+from annotator.editor.lanes import STYLES, Lane, Mark, Style
+from annotator.editor.viewport import Viewport
+from annotator.ui.timeline.colours import Colours, tint
+from annotator.ui.timeline.scene import GUTTER_PX, Scene
+
+_MOST_MARKS_IN_DETAIL = 80
+_MIN_TEXT_PX = 13
+_DASHED: tuple[Style, ...] = ("proposed", "preview")
+# When crowded, height tells the states apart as well as colour: (top, height) as shares.
+_TICK_SHAPES: dict[Style, tuple[float, float]] = {"accepted": (0.5, 0.5), "rejected": (0.8, 0.2)}
+
+
+def visible_marks(scene: Scene, lane: Lane) -> list[Mark] | None:
+    """The marks in view, with any that is being dragged where it now is; None if crowded."""
+    indices = lane.indices_touching(scene.view.start, scene.view.end)
+    if len(indices) > _MOST_MARKS_IN_DETAIL:
+        return None
+    marks = [lane.marks[index] for index in indices]
+    if isinstance(drag := scene.dragged, Resize) and drag.lane is lane:
+        marks = [mark for mark in marks if mark.id != drag.mark.id]
+        marks.append(drag.mark._replace(span=drag.span))
+    return marks
+
+
+def paint_lane(painter: QPainter, scene: Scene, lane: Lane, row: QRectF, colours: Colours) -> None:
+    inner = row.adjusted(0, 3, 0, -3)
+    marks = visible_marks(scene, lane)
+    if marks is None:
+        paint_ticks(painter, scene.view, lane, inner, colours)
+        return
+    for mark in marks:
+        box, colour = scene.box(mark.span, inner), colours.marks[mark.style]
+        selected = mark.id == scene.selected_id
+        painter.fillRect(box, tint(colour, 0.42 if selected else 0.2))
+        painter.setPen(_outline(mark, colour))
+        painter.drawRect(box)
+        if selected:
+            painter.setPen(QPen(QColor(colours.text), 2, j=Qt.PenJoinStyle.MiterJoin))
+            painter.drawRect(box)
+        room = box.intersected(row).adjusted(3, 0, -1, 0)
+        if mark.text and room.width() >= _MIN_TEXT_PX:
+            painter.setPen(QColor(colours.faint_text if mark.style == "rejected" else colours.text))
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, _fitted(painter, mark.text, room))
+
+
+def paint_tints(painter: QPainter, scene: Scene, lane: Lane, row: QRectF, colours: Colours) -> None:
+    for mark in visible_marks(scene, lane) or ():
+        if mark.style != "rejected":
+            box, colour = scene.box(mark.span, row), colours.marks[mark.style]
+            painter.fillRect(box, tint(colour, 0.1))
+            painter.setPen(_outline(mark, colour))
+            paint_sides(painter, box)
+
+
+def paint_sides(painter: QPainter, box: QRectF) -> None:
+    painter.drawLine(QLineF(box.topLeft(), box.bottomLeft()))
+    painter.drawLine(QLineF(box.topRight(), box.bottomRight()))
+
+
+def paint_ticks(
+    painter: QPainter, view: Viewport, lane: Lane, row: QRectF, colours: Colours
+) -> None:
+    """Any number of marks, at the cost of one rectangle for each run of pixels that they cover."""
+    table = lane.table[lane.indices_touching(view.start, view.end)]
+    painter.save()
+    painter.setPen(Qt.PenStyle.NoPen)
+    # What still needs judging is painted last, so that it is never covered.
+    for index, style in reversed(list(enumerate(STYLES))):
+        edges = (table[table[:, 2] == index, :2] - view.start) / view.samples_per_px
+        top, height = (share * row.height() for share in _TICK_SHAPES.get(style, (0, 1)))
+        runs = _covered_runs(edges, int(view.width_px) + 1)
+        if runs:
+            painter.setBrush(QColor(colours.marks[style]))
+            painter.drawRects(
+                [QRectF(GUTTER_PX + x, row.top() + top, stop - x, height) for x, stop in runs]
+            )
+    painter.restore()
+
+
+def _covered_runs(edges_px: NDArray[np.float64], width_px: int) -> list[list[int]]:
+    if not len(edges_px):
+        return []
+    pixels = edges_px.clip(0, width_px - 1).astype(np.intp)
+    opened = np.bincount(pixels[:, 0], minlength=width_px + 1)
+    closed = np.bincount(pixels[:, 1] + 1, minlength=width_px + 1)
+    changes = np.flatnonzero(np.diff(np.cumsum(opened - closed) > 0, prepend=False))
+    runs: list[list[int]] = changes.reshape(-1, 2).tolist()
+    return runs
+
+
+def _outline(mark: Mark, colour: str) -> QPen:
+    dashed = mark.style in _DASHED
+    return QPen(QColor(colour), 0, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+
+
+def _fitted(painter: QPainter, text: str, room: QRectF) -> str:
+    """As many whole words as fit: the first is the state's sign."""
+    words = text.split()[:12]
+    while (
+        len(words) > 1 and painter.fontMetrics().horizontalAdvance(" ".join(words)) > room.width()
+    ):
+        words.pop()
+    return " ".join(words)

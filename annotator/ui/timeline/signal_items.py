@@ -1,0 +1,147 @@
+"""The pyqtgraph items that draw a recording's signals. They are built once and given pixels.
+
+Positions become pixels in float64 before Qt sees them, so that one sample is as exact in the
+24th hour as in the first. Pens are one device pixel wide: anything wider is ten times slower.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike, NDArray
+from PySide6.QtCore import QRectF
+
+from annotator.audio.spectrogram import LEVELS_PER_DB, top_hz
+from annotator.audio.summaries import Summary, Trace
+from annotator.ui.timeline.colours import Colours
+from annotator.ui.timeline.scene import GUTTER_PX, SIGNAL_TITLES, Row, Scene
+
+_SPECTRUM_RANGE_DB = 72
+_DOT_SPACING_PX = 6
+_INSET_PX = 3
+# Silence is not blown up to full height beside the recording's real sounds.
+_LEAST_SHARE_OF_PEAK = 0.1
+_CEILINGS = (1, 1.5, 2, 3, 5, 7, 10)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How a row turns values into heights."""
+
+    low: float
+    high: float
+    rect: QRectF
+    logarithmic: bool = False
+
+    def y_of(self, values: ArrayLike) -> NDArray[np.float64]:
+        inside = np.clip(np.asarray(values, dtype=np.float64), self.low, self.high)
+        if self.logarithmic:
+            share = np.log(inside / self.low) / math.log(self.high / self.low)
+        else:
+            share = (inside - self.low) / (self.high - self.low)
+        heights: NDArray[np.float64] = share * max(self.rect.height() - 2 * _INSET_PX, 0)
+        return self.rect.bottom() - _INSET_PX - heights
+
+    @property
+    def text(self) -> str:
+        if self.logarithmic:
+            return f"log, to {self.high:g}"
+        return f"±{self.high:g}" if self.low < 0 else f"to {self.high:g}"
+
+
+def _round_up(value: float) -> float:
+    value = max(value, 1e-10)
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in _CEILINGS if step * power >= value * 0.999)
+
+
+class SignalItems:
+    def __init__(self, canvas: Any) -> None:
+        self._curves = {
+            name: pg.PlotCurveItem(skipFiniteCheck=True, antialias=False)
+            for name in SIGNAL_TITLES
+            if name != "spectrogram"
+        }
+        self._dots = pg.ScatterPlotItem(size=5, pen=None)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self._items = [*self._curves.values(), self._dots, self._image]
+        for item in self._items:
+            canvas.addItem(item)
+        self._gradient = np.zeros((1, 3), np.uint8)
+        self.scales: dict[str, Scale] = {}
+        self.captions: dict[str, str] = {}
+        """The range of each row, in words."""
+        self.empty = True
+
+    def set_colours(self, colours: Colours) -> None:
+        for name, curve in self._curves.items():
+            curve.setPen(pg.mkPen(colours.wave if name == "waveform" else colours.track, width=0))
+        self._dots.setBrush(colours.wave)
+        shades = pg.ColorMap(None, [pg.mkColor(shade) for shade in colours.spectrum])
+        self._gradient = shades.getLookupTable(nPts=_SPECTRUM_RANGE_DB * LEVELS_PER_DB, alpha=False)
+
+    def clear(self) -> None:
+        self._show_only([])
+        self.scales, self.captions = {}, {}
+
+    def update(self, summary: Summary, scene: Scene, rows: Sequence[Row], density: float) -> None:
+        view = scene.view
+        traces = summary.traces(view.start, view.end, view.samples_per_px / density)
+        self.scales, self.captions = {}, {}
+        self.empty = not len(traces["waveform"].positions)
+        shown = []
+        for row in rows:
+            if row.name == "spectrogram":
+                shown += self._draw_spectrogram(summary, scene, row.rect)
+            elif row.name:
+                trace = traces[row.name]
+                self.scales[row.name] = scale = _scale(row, trace, summary.peak(row.name), scene)
+                self.captions[row.name] = scale.text
+                shown += self._draw_trace(row.name, trace, scale, scene)
+        self._show_only(shown)
+
+    def _show_only(self, shown: list[Any]) -> None:
+        for item in self._items:
+            item.setVisible(item in shown)
+
+    def _draw_trace(self, name: str, trace: Trace, scale: Scale, scene: Scene) -> list[Any]:
+        positions, values = trace.line()
+        x = GUTTER_PX + (positions - scene.view.start) / scene.view.samples_per_px
+        y = scale.y_of(values)
+        self._curves[name].setData(x, y)
+        if name == "waveform" and scene.view.samples_per_px * _DOT_SPACING_PX <= 1:
+            self._dots.setData(x, y)
+            return [self._curves[name], self._dots]
+        return [self._curves[name]]
+
+    def _draw_spectrogram(self, summary: Summary, scene: Scene, rect: QRectF) -> list[Any]:
+        view = scene.view
+        self.captions["spectrogram"] = f"to {top_hz(summary.signal.rate) / 1000:.2g} kHz"
+        picture = summary.picture(view.start, view.end, view.samples_per_px)
+        if not len(picture.levels):
+            return []
+        shades = len(self._gradient)
+        loudest = max(summary.loudest_level, int(picture.levels.max()), shades)
+        table = self._gradient[np.clip(np.arange(256) - (loudest - shades), 0, shades - 1)]
+        top_down = np.ascontiguousarray(picture.levels.T[::-1])
+        self._image.setImage(top_down, autoLevels=False, levels=None, lut=table)
+        left, right = view.x_of(picture.start), view.x_of(picture.end)
+        self._image.setRect(QRectF(GUTTER_PX + left, rect.top(), right - left, rect.height()))
+        return [self._image]
+
+
+def _scale(row: Row, trace: Trace, recording_peak: float, scene: Scene) -> Scale:
+    seen = max(float(trace.high.max(initial=0)), -float(trace.low.min(initial=0)))
+    least = _LEAST_SHARE_OF_PEAK**2 if row.name == "ste" else _LEAST_SHARE_OF_PEAK
+    top = max(seen, recording_peak * least)
+    if row.name == "waveform":
+        return Scale(-_round_up(max(top, 1e-4)), _round_up(max(top, 1e-4)), row.rect)
+    levels = [cut.value for cut in scene.thresholds if cut.track == row.name and cut.value > 0]
+    top = _round_up(max([top, *levels]))
+    # On a linear scale such a threshold would lie on the floor, and explain nothing.
+    if levels and min(levels) < top / 12:
+        return Scale(min(levels) / (30 if row.name == "ste" else 6), top, row.rect, True)
+    return Scale(0, top, row.rect)

@@ -1,0 +1,131 @@
+"""Work that runs beside the window and hands over its results as they come.
+
+Busy Python starves the audio callback, so anything long runs in another process. A process takes
+a moment to start, so short work runs in a thread instead.
+"""
+
+import contextlib
+import logging
+import multiprocessing
+import os
+import queue
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, Protocol, TypeVar
+
+from annotator.model.errors import Cancelled, CoughmarkError
+
+T = TypeVar("T")
+Work = Callable[..., None]
+"""Called with a function that sends one result, then its own arguments. Sending may raise
+`Cancelled`. For a process, the work must be a module's own function."""
+
+_MAX_MESSAGES_PER_POLL = 200
+_log = logging.getLogger(__name__)
+
+
+class Job(Protocol[T]):
+    finished: bool
+    problem: str
+    """Why it ended early, as a sentence."""
+
+    def poll(self) -> list[T]:
+        """The results that arrived since the last call. It never waits."""
+
+    def cancel(self) -> None: ...
+
+
+def _run(work: Work, arguments: tuple[Any, ...], post: Callable[[tuple[str, Any]], None]) -> None:
+    problem = ""
+    try:
+        work(lambda result: post(("result", result)), *arguments)
+    except Cancelled:
+        return
+    except CoughmarkError as error:
+        problem = str(error)
+    except Exception as error:
+        _log.exception("Background work failed")
+        problem = f"The analysis failed unexpectedly ({type(error).__name__}: {error})."
+    with contextlib.suppress(Cancelled):
+        post(("end", problem))
+
+
+def _run_in_child(work: Work, arguments: tuple[Any, ...], pipe: Any) -> None:
+    def post(message: tuple[str, Any]) -> None:
+        try:
+            pipe.send(message)
+        except OSError:
+            raise Cancelled from None  # The window has gone.
+
+    if hasattr(os, "nice"):
+        os.nice(5)
+    with contextlib.suppress(KeyboardInterrupt):
+        _run(work, arguments, post)
+
+
+class _Inbox(Generic[T]):
+    finished = False
+    problem = ""
+
+    def poll(self) -> list[T]:
+        results: list[T] = []
+        while not self.finished and len(results) < _MAX_MESSAGES_PER_POLL:
+            message = self._receive()
+            if message is None:
+                break
+            kind, content = message
+            if kind == "end":
+                self.problem = content
+                self.cancel()
+            else:
+                results.append(content)
+        return results
+
+    def cancel(self) -> None:
+        self.finished = True
+
+    def _receive(self) -> tuple[str, Any] | None:
+        raise NotImplementedError
+
+
+class ThreadJob(_Inbox[T]):
+    def __init__(self, work: Work, *arguments: Any) -> None:
+        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=_run, args=(work, arguments, self._post), daemon=True).start()
+
+    def _post(self, message: tuple[str, Any]) -> None:
+        if self.finished:
+            raise Cancelled
+        self._messages.put(message)
+
+    def _receive(self) -> tuple[str, Any] | None:
+        return None if self._messages.empty() else self._messages.get()
+
+
+class ProcessJob(_Inbox[T]):
+    def __init__(self, work: Work, *arguments: Any) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, childs_end = context.Pipe(duplex=False)
+        self.process = context.Process(
+            target=_run_in_child, args=(work, arguments, childs_end), daemon=True
+        )
+        try:
+            self.process.start()
+        except OSError as error:
+            self.finished = True
+            self.problem = f"The analysis process could not start ({error.strerror})."
+            self._pipe.close()
+        childs_end.close()
+
+    def cancel(self) -> None:
+        if not self.finished:
+            super().cancel()
+            self.process.kill()
+            self.process.join()
+            self._pipe.close()
+
+    def _receive(self) -> tuple[str, Any] | None:
+        try:
+            return self._pipe.recv() if self._pipe.poll() else None
+        except (EOFError, OSError):
+            return "end", "The analysis process stopped unexpectedly. Nothing was lost."
