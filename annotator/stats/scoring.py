@@ -123,15 +123,16 @@ class Comparison:
                 ),
                 (self.misses, (np.ones(len(self.misses)),)),
                 (audio.pieces, (audio.seconds,)),
+                (audio.heard, (audio.heard_seconds,)),
             )
         ]
-        hits, heard_hits, false_alarms, heard_false_alarms, misses, seconds = resample(
-            np.vstack(sums), audio.sampling
-        )
+        totals = resample(np.vstack(sums), audio.sampling)
+        hits, heard_hits, false_alarms, heard_false_alarms, misses, seconds, heard_seconds = totals
         self.precision = divide(hits, hits + false_alarms)
         self.recall = divide(heard_hits, heard_hits + misses)
         self.f1 = divide(2 * heard_hits, 2 * heard_hits + heard_false_alarms + misses)
         self.false_alarms_per_hour = divide(false_alarms * HOUR_S, seconds)
+        self.misses_per_hour = divide(misses * HOUR_S, heard_seconds)
         self.count_error = int(heard_false_alarms[0] - misses[0])
         self.relative_count_error = divide(heard_false_alarms - misses, heard_hits + misses)
 

@@ -10,7 +10,7 @@ from annotator.model.progress import Progress, no_progress
 from annotator.model.records import COUGH, Analysis, Label, Proposal, Rater, Recording, Run
 from annotator.model.text import counted
 from annotator.model.work import Annotation
-from annotator.stats.coverage import Coverage, holds
+from annotator.stats.coverage import Coverage, holds, seconds_in
 from annotator.stats.disputes import Event
 from annotator.store.study import Study
 from annotator.workflows.gold import GoldStandard, gold_standard, read_work, unfinished_notes
@@ -94,6 +94,32 @@ def gold_events(
         recordings.append(RecordingEvents(each.recording, events, each.coverage))
     notes = gold.notes() + _unfinished_notes(unfinished, with_unfinished)
     return SourceEvents(gold.words, tuple(recordings), tuple(notes), gold.waiting)
+
+
+def hearing_notes(events: SourceEvents) -> list[str]:
+    """How much of the finished audio was not heard in full, and what that means."""
+    skimmed = above_floor = 0.0
+    for recording, _, (finished, heard, in_full) in events.recordings:
+        if finished != in_full:
+            heard_s = seconds_in(heard, recording.rate)
+            skimmed += seconds_in(finished, recording.rate) - heard_s
+            above_floor += heard_s - seconds_in(in_full, recording.rate)
+    notes = []
+    if skimmed:
+        notes.append(
+            f"In {duration_words(skimmed)} only the proposals were heard. The events that they "
+            "missed are absent there, so that audio gives no recall."
+        )
+    if above_floor:
+        notes.append(f"{duration_words(above_floor)} was heard only above the noise floor.")
+    return notes
+
+
+def duration_words(seconds: float) -> str:
+    """`42.0 s`, `12.5 min`, `7.25 h`."""
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.2f} h"
 
 
 def _rater_events(

@@ -1,0 +1,1 @@
+"""Every figure that a study reports, ready to print or draw."""

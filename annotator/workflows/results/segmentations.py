@@ -1,0 +1,138 @@
+"""Agreement between raters' annotations, before the lead's decisions.
+
+Each figure uses the audio that all the raters it compares have finished, however they heard it.
+Unsure annotations count. Differences are the second rater's minus the first's.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations
+
+import numpy as np
+
+from annotator.model.progress import Progress, no_progress
+from annotator.model.records import Rater
+from annotator.model.span import Span, intersection
+from annotator.stats.axis import Ints, on_axis
+from annotator.stats.bootstrap import Sampling, with_interval
+from annotator.stats.count_agreement import BlandAltman, bland_altman, icc
+from annotator.stats.estimate import Estimate, undefined
+from annotator.stats.matching import MatchRule
+from annotator.stats.scoring import Audio, Comparison, EdgeErrors
+from annotator.store.study import Study
+from annotator.workflows.gold import Work, left_out_notes, read_work
+from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
+from annotator.workflows.sources import label_name
+
+
+@dataclass(frozen=True, slots=True)
+class RaterPair:
+    first: str
+    second: str
+    finished_s: float
+    matched: int
+    only_first: int
+    only_second: int
+    f1: Estimate
+    onsets: EdgeErrors
+    offsets: EdgeErrors
+    icc: Estimate
+    counts: BlandAltman
+    sampling: Sampling
+
+
+@dataclass(frozen=True, slots=True)
+class SegmentationAgreement:
+    label: str
+    rule: MatchRule
+    raters: tuple[str, ...]
+    pairs: tuple[RaterPair, ...]
+    """The pairs that finished some of the same audio."""
+    icc: Estimate
+    """Of all the raters' counts."""
+    icc_targets: int
+    """The recordings, or the hours of a single recording, that all of them finished."""
+    notes: tuple[str, ...]
+
+
+def segmentation_agreement(
+    study: Study,
+    options: ResultOptions = DEFAULT_OPTIONS,
+    progress: Progress = no_progress,
+    work: Work | None = None,
+) -> SegmentationAgreement:
+    """`work` saves reading the study again."""
+    label = label_name(study, options.label)
+    work = work or read_work(study, with_left_out=options.with_left_out)
+    finishers = {rater for each in work.recordings for rater in each.coverages}
+    raters = [rater for rater in work.raters if rater.id in finishers]
+    events = _events_by_rater(work, label)
+    couples = list(combinations(raters, 2))
+    pairs = []
+    for number, (first, second) in enumerate(couples):
+        progress(number / len(couples), "Comparing raters")
+        audio = _common_audio(work, (first, second), options.seed)
+        if len(audio.pieces):
+            comparison = Comparison(events[first.id], events[second.id], audio, options.rule)
+            pairs.append(_pair(first, second, comparison))
+
+    overall, targets = undefined("it needs two or more raters with finished audio"), 0
+    if couples:
+        audio = _common_audio(work, raters, options.seed)
+        counts = np.column_stack([audio.counts(events[rater.id]) for rater in raters])
+        overall, targets = icc(counts, audio.target_clusters, audio.sampling), len(counts)
+        if not targets:
+            overall = undefined("no audio was finished by every rater")
+    warnings = dict.fromkeys(warning for pair in pairs for warning in pair.sampling.warnings)
+    return SegmentationAgreement(
+        label,
+        options.rule,
+        tuple(rater.name for rater in raters),
+        tuple(pairs),
+        overall,
+        targets,
+        (*left_out_notes(work.left_out), *warnings),
+    )
+
+
+def _events_by_rater(work: Work, label: str) -> dict[str, Ints]:
+    spans: dict[str, list[list[Span]]] = {r.id: [[] for _ in work.recordings] for r in work.raters}
+    for number, each in enumerate(work.recordings):
+        for annotation in each.annotations:
+            if annotation.label == label:
+                spans[annotation.rater_id][number].append(annotation.span)
+    return {rater_id: on_axis(own) for rater_id, own in spans.items()}
+
+
+def _common_audio(work: Work, raters: Sequence[Rater], seed: int) -> Audio:
+    ids = {rater.id for rater in raters}
+    common = [
+        reduce(_shared, [each.coverages[rater_id].finished for rater_id in ids])
+        if ids <= each.coverages.keys()
+        else ()
+        for each in work.recordings
+    ]
+    return Audio([each.recording for each in work.recordings], common, common, seed)
+
+
+def _shared(one: Sequence[Span], other: Sequence[Span]) -> Sequence[Span]:
+    return one if one == other else intersection(one, other)
+
+
+def _pair(first: Rater, second: Rater, comparison: Comparison) -> RaterPair:
+    audio, counts = comparison.audio, comparison.counts()
+    return RaterPair(
+        first=first.name,
+        second=second.name,
+        finished_s=float(audio.seconds.sum()),
+        matched=len(comparison.hits),
+        only_first=len(comparison.misses),
+        only_second=len(comparison.false_alarms),
+        f1=with_interval(comparison.f1, "neither rater marked an event"),
+        onsets=comparison.edge_errors(0),
+        offsets=comparison.edge_errors(1),
+        icc=icc(np.column_stack(counts), audio.target_clusters, audio.sampling),
+        counts=bland_altman(*counts, audio.target_clusters, audio.sampling),
+        sampling=audio.sampling,
+    )
