@@ -68,7 +68,7 @@ def local_level(power: Floats) -> Floats:
         covered += shift
     taps = 2 * LEVEL_SMOOTHING_FRAMES + 1
     log_peak = np.log(np.maximum(peak, QUIETEST_LEVEL), dtype=np.float64)
-    return np.exp(np.convolve(log_peak, np.full(taps, 1 / taps), "valid"), dtype=np.float32)
+    return np.asarray(np.exp(np.convolve(log_peak, np.full(taps, 1 / taps), "valid")), np.float32)
 
 
 def compress(relative_power: Floats) -> Floats:

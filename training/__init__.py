@@ -1,0 +1,1 @@
+"""Retrains the weights of the `learned` method: `python -m training`."""

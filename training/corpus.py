@@ -1,0 +1,51 @@
+"""The recordings that training reads, at 16 kHz, and their split into folds."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+from numpy.typing import NDArray
+
+from segmenters.methods.learned.frontend import RATE, Floats
+
+Times = NDArray[np.float64]
+"""One row for each event: start and end in seconds."""
+
+FOLDS = 5
+HARD_NEGATIVE_CLASSES = ("clearthroat", "doorslam", "knock", "laughter", "speech")
+
+
+@dataclass(frozen=True)
+class Clip:
+    name: str
+    samples: Floats
+    coughs: Times
+    fold: int | None = None
+    """None for a clip that is never held out."""
+
+
+def read_samples(path: Path) -> Floats:
+    samples, rate = soundfile.read(path, dtype="float32", always_2d=True)
+    return np.asarray(soxr.resample(samples.mean(axis=1), rate, RATE), np.float32)
+
+
+def read_coughseg(data: Path) -> list[Clip]:
+    """Each kind is dealt into folds in order of file name, which is a random identifier."""
+    clips = []
+    for kind in ("cough", "non-cough"):
+        for index, path in enumerate(sorted((data / "coughseg" / kind).glob("*.flac"))):
+            coughs = np.zeros((0, 2))
+            if kind == "cough":
+                coughs = np.loadtxt(path.with_suffix(".txt"), ndmin=2, usecols=(0, 1))
+            clips.append(Clip(f"{kind}/{path.name}", read_samples(path), coughs, index % FOLDS))
+    return clips
+
+
+def read_hard_negatives(data: Path) -> list[Clip]:
+    return [
+        Clip(f"{kind}/{path.name}", read_samples(path), np.zeros((0, 2)))
+        for kind in HARD_NEGATIVE_CLASSES
+        for path in sorted((data / "office-sounds" / kind).glob("*.flac"))
+    ]

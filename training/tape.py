@@ -1,0 +1,68 @@
+"""Band power and targets of many variants of each clip, end to end, to cut examples from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from segmenters.methods.learned.frontend import (
+    BANDS,
+    FRAMES_PER_S,
+    Floats,
+    clip_power,
+    local_level,
+)
+from training.corpus import Clip, Times
+from training.variants import vary
+
+GAP_FRAMES = 300
+START_WIDTH_FRAMES = 1.5
+END_WIDTH_FRAMES = 4.0
+
+
+@dataclass(frozen=True)
+class Take:
+    """Where one variant of a clip lies on the tape."""
+
+    clip: Clip
+    first: int
+    frames: int
+    cough_starts: NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Tape:
+    power: Floats
+    """By (frame, band), relative to the local level."""
+    targets: Floats
+    """By frame: inside a cough, a cough starts, a cough ends."""
+    takes: list[Take]
+
+
+def record_tape(clips: Sequence[Clip], variants: int, seed: int) -> Tape:
+    rng = np.random.default_rng(seed)
+    powers = [np.zeros((2 * GAP_FRAMES, BANDS), np.float32)]
+    targets = [np.zeros((2 * GAP_FRAMES, 3), np.float32)]
+    takes, first = [], 2 * GAP_FRAMES
+    for clip in clips:
+        for index in range(variants):
+            variant = vary(clip, rng) if index else clip
+            power = clip_power(variant.samples)
+            powers.append(np.pad(power / local_level(power)[:, None], ((0, GAP_FRAMES), (0, 0))))
+            targets.append(frame_targets(variant.coughs, len(power) + GAP_FRAMES))
+            starts = (variant.coughs[:, 0] * FRAMES_PER_S).astype(np.int64)
+            takes.append(Take(clip, first, len(power), first + starts))
+            first += len(power) + GAP_FRAMES
+    return Tape(np.concatenate(powers + powers[:1]), np.concatenate(targets + targets[:1]), takes)
+
+
+def frame_targets(coughs: Times, frames: int) -> Floats:
+    centres = np.arange(frames) + 0.5
+    targets = np.zeros((frames, 3), np.float32)
+    for start, end in coughs * FRAMES_PER_S:
+        inside = np.clip(np.minimum(centres - start, end - centres) + 0.5, 0, 1)
+        starts = np.exp(-0.5 * np.square((centres - start) / START_WIDTH_FRAMES))
+        ends = np.exp(-0.5 * np.square((centres - end) / END_WIDTH_FRAMES))
+        targets = np.maximum(targets, np.stack([inside, starts, ends], axis=1).round(4))
+    return targets.astype(np.float32)
