@@ -4,7 +4,12 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["tests.support.sound", "tests.support.studies"]
+pytest_plugins = [
+    "tests.support.demo",
+    "tests.support.sound",
+    "tests.support.studies",
+    "tests.support.window",
+]
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OMP_NUM_THREADS", "1")

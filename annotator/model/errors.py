@@ -7,6 +7,10 @@ class CoughmarkError(Exception):
     """A problem that the user can act on. Its text is one line naming the file and the cause."""
 
 
+class StudyDamaged(CoughmarkError):
+    """The study file cannot be read as one; a backup may take its place."""
+
+
 class Cancelled(Exception):
     """The user stopped a long piece of work."""
 

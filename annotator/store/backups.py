@@ -26,6 +26,11 @@ class Backup:
     made_at: datetime
     occasion: str
 
+    @property
+    def words(self) -> tuple[str, str]:
+        """When, on the local clock, and why."""
+        return f"{self.made_at.astimezone():%Y-%m-%d %H:%M:%S}", self.occasion.replace("-", " ")
+
 
 def backup_folder(study_path: Path) -> Path:
     return study_path.with_name(study_path.name + ".backups")

@@ -8,12 +8,12 @@ from typing import Literal
 
 from sqlite_utils import Database
 
-from annotator.model.errors import file_error
+from annotator.model.errors import CoughmarkError, StudyDamaged, file_error
 from annotator.store import migrations
 
 BUSY_TIMEOUT_S = 15.0
 
-_DAMAGED = "the study file is damaged; restore a backup"
+_NOT_A_STUDY = "not a Coughmark study"
 _CAUSES = {
     "SQLITE_READONLY_DBMOVED": "the study was moved or replaced while open; nothing was saved",
     "SQLITE_READONLY": "the study or its folder is read-only; nothing was saved",
@@ -22,9 +22,13 @@ _CAUSES = {
     "SQLITE_IOERR": "the disk failed, is full or was removed; nothing was saved",
     "SQLITE_CANTOPEN": "cannot open the study, or its folder is read-only; nothing was saved",
     "SQLITE_CONSTRAINT_FOREIGNKEY": "that would leave work referring to nothing; nothing was saved",
-    "SQLITE_NOTADB": "not a Coughmark study",
-    "SQLITE_CORRUPT": _DAMAGED,
 }
+
+
+def damaged(
+    path: Path, cause: str = "the study file is damaged; restore a backup"
+) -> CoughmarkError:
+    return StudyDamaged(file_error(path, cause))
 
 
 @contextmanager
@@ -36,6 +40,10 @@ def explained(path: Path) -> Iterator[None]:
         raise
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorname", "")
+        if code.startswith("SQLITE_CORRUPT"):
+            raise damaged(path) from error
+        if code == "SQLITE_NOTADB":
+            raise damaged(path, _NOT_A_STUDY) from error
         known = (cause for prefix, cause in _CAUSES.items() if code.startswith(prefix))
         raise file_error(path, next(known, f"the study cannot be used: {error}")) from error
 
@@ -78,7 +86,7 @@ def study_format(path: Path) -> int:
             # A write was cut short, and only a writer may roll it back.
             application_id, version = _stamp(path, "rw")
     if application_id != migrations.APPLICATION_ID or version < 1:
-        raise file_error(path, "not a Coughmark study")
+        raise damaged(path, _NOT_A_STUDY)
     if version > len(migrations.STEPS):
         raise file_error(path, "made by a newer Coughmark; upgrade Coughmark to open it")
     return version

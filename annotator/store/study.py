@@ -18,7 +18,7 @@ from annotator.model.records import Record, Settings
 from annotator.model.text import now
 from annotator.store import migrations
 from annotator.store.backups import back_up
-from annotator.store.connection import connect, explained, study_format
+from annotator.store.connection import connect, damaged, explained, study_format
 from annotator.store.revisions import CHANGE_COLUMNS, Writer, insert_change
 from annotator.store.tables import R, table_of, to_json
 
@@ -43,7 +43,7 @@ class Study:
                 migrations.migrate(db)
         identity = self.query("SELECT id FROM study")
         if not identity:
-            raise file_error(path, "the study file is damaged; restore a backup")
+            raise damaged(path)
         self.id: str = identity[0][0]
         """Shared by every copy of this study."""
 

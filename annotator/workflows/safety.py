@@ -13,7 +13,7 @@ from annotator.store.conflicts import list_conflicts
 from annotator.store.integrity import find_faults
 from annotator.store.lock import WindowLock
 from annotator.store.study import Study
-from annotator.workflows.recordings import audio_path, verify
+from annotator.workflows.recordings import audio_path, complete_hashes, verify
 
 ROUTINE_BACKUP_INTERVAL = timedelta(minutes=30)
 
@@ -52,8 +52,6 @@ def check(study: Study, progress: Progress = no_progress) -> Checked:
 def back_up_if_due(study: Study) -> Path | None:
     """A routine backup, unless the last one is recent or nothing has been changed since."""
     last = next((b for b in backups.list_backups(study.path) if b.occasion == "routine"), None)
-    if study.read_only:
-        return None
     if last:
         recent = timedelta(0) <= datetime.now(UTC) - last.made_at < ROUTINE_BACKUP_INTERVAL
         if recent or study.recall("backed up at revision") == study.revision():
@@ -62,6 +60,13 @@ def back_up_if_due(study: Study) -> Path | None:
     made = backups.back_up(study.path, "routine")
     study.remember("backed up at revision", revision)
     return made
+
+
+def keep_up(study: Study, progress: Progress = no_progress) -> None:
+    """What the window does now and then while a study is open."""
+    if not study.read_only:
+        back_up_if_due(study)
+        complete_hashes(study, progress)
 
 
 def restore_backup(study_path: Path, backup: Path) -> Path | None:

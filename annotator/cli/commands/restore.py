@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import click
+
+from annotator.cli.console import say
+from annotator.cli.options import PATH, study_argument
+from annotator.store.backups import list_backups
+from annotator.workflows.safety import restore_backup
+from annotator.workflows.studies import study_path
+
+
+@click.command()
+@study_argument
+@click.argument("backup", required=False, type=PATH)
+def command(study_file: Path, backup: Path | None) -> None:
+    """List a study's backups, or put one in its place.
+
+    What the study holds now is kept as a backup too.
+    """
+    path = study_path(study_file)
+    if backup is not None:
+        kept = restore_backup(path, backup)
+        say(f"Restored {path}." + (f" What it replaced is kept as {kept}." if kept else ""))
+    elif backups := list_backups(path):
+        for each in backups:
+            click.echo("\t".join([*each.words, str(each.path)]))
+    else:
+        say(f"{path} has no backups yet.")

@@ -1,0 +1,106 @@
+"""Starting Qt, and what must hold for as long as it runs."""
+
+import ctypes
+import os
+import signal
+import sys
+import threading
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QLibraryInfo, QObject, QSize, QTimer, Signal
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from annotator.model.errors import CoughmarkError
+from annotator.model.resources import resource_path
+from annotator.ui import theme
+from annotator.ui.tasks import message_for
+from annotator.ui.window import MainWindow
+from annotator.workflows.parallel import keep_work_out_of_this_process
+
+_PREFERRED_SIZE = QSize(1500, 920)
+_SWITCH_INTERVAL_S = 0.0005
+_SIGNAL_POLL_MS = 300
+
+
+def run_application(study_file: Path | None) -> None:
+    """Show the window, and return when it is closed."""
+    application = prepare_application()
+    window = MainWindow()
+    ErrorReporter(window).install()
+    room = window.screen().availableSize()
+    window.resize(_PREFERRED_SIZE.boundedTo(room))
+    if study_file and not window.open_study(study_file):
+        print(f"coughmark: {window.warning.text.text()}", file=sys.stderr)
+    if window.size() == _PREFERRED_SIZE:
+        window.show()
+    else:
+        window.showMaximized()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: application.exit())
+    # Python sees a signal only while it runs, so it must be woken now and then.
+    waker = QTimer(window, interval=_SIGNAL_POLL_MS)
+    waker.timeout.connect(lambda: None)
+    waker.start()
+    application.exec()
+    window.close_study()
+
+
+def prepare_application() -> QApplication:
+    if isinstance(existing := QApplication.instance(), QApplication):
+        application = existing
+    else:
+        _check_display()
+        application = QApplication(["coughmark"])
+    application.setApplicationName("Coughmark")
+    application.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
+    theme.follow_system(application)
+    keep_work_out_of_this_process()
+    # The sound callback gets its turn sooner when the window's own thread is busy.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    collect_garbage_on_this_thread(application)
+    return application
+
+
+def collect_garbage_on_this_thread(application: QApplication) -> None:
+    """Qt crashes if a collection that a worker thread sets off destroys one of its objects."""
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
+    collector = GarbageCollector()
+    application.aboutToQuit.connect(lambda: collector.timer.stop())
+
+
+class ErrorReporter(QObject):
+    """Shows an exception that nothing caught, from any thread, and where it is logged."""
+
+    _raised = Signal(str)
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._raised.connect(window.warn)
+
+    def install(self) -> None:
+        sys.excepthook = self._report
+        threading.excepthook = lambda raised: self._report(*raised[:3])
+
+    def _report(
+        self, kind: type[BaseException], error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._raised.emit(message_for(error or kind()))
+
+
+def _check_display() -> None:
+    """Without these Qt aborts the process, and for a missing library it names the wrong one."""
+    platform = os.environ.get("QT_QPA_PLATFORM", "xcb")
+    if sys.platform != "linux" or platform != "xcb" or os.environ.get("WAYLAND_DISPLAY"):
+        return
+    if not os.environ.get("DISPLAY"):
+        raise CoughmarkError(
+            "there is no display for the window; see coughmark --help for commands"
+        )
+    plugin = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms/libqxcb.so")
+    try:
+        ctypes.CDLL(str(plugin))
+    except OSError as error:
+        raise ImportError(str(error)) from error

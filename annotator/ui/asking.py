@@ -1,0 +1,76 @@
+"""Short questions and notices. A file filter looks like `Tables (*.csv *.xlsx)`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QPlainTextEdit, QWidget
+
+from annotator.ui.widgets import FormDialog, label, plain_caption
+
+STUDY_FILTER = "Coughmark studies (*.coughmark)"
+
+
+def choose_file(
+    parent: QWidget, title: str, file_filter: str = "", start: Path | None = None
+) -> Path | None:
+    return _path(QFileDialog.getOpenFileName(parent, title, str(start or ""), file_filter)[0])
+
+
+def choose_files(
+    parent: QWidget, title: str, file_filter: str = "", start: Path | None = None
+) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(start or ""), file_filter)
+    return [Path(name) for name in names]
+
+
+def choose_folder(parent: QWidget, title: str, start: Path | None = None) -> Path | None:
+    return _path(QFileDialog.getExistingDirectory(parent, title, str(start or "")))
+
+
+def choose_new_file(
+    parent: QWidget, title: str, suggested: Path, file_filter: str = ""
+) -> Path | None:
+    """The user has agreed to replace it if it exists."""
+    dialog = QFileDialog(parent, title, str(suggested), file_filter)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggested.suffix)
+    chosen = dialog.selectedFiles()[0] if dialog.exec() else ""
+    dialog.deleteLater()
+    return _path(chosen)
+
+
+def confirm(parent: QWidget, title: str, question: str, yes: str) -> bool:
+    box = QMessageBox(QMessageBox.Icon.Question, title, question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    agreed = box.addButton(plain_caption(yes), QMessageBox.ButtonRole.AcceptRole)
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is agreed
+
+
+class NoticeDialog(FormDialog):
+    def __init__(self, parent: QWidget, title: str, text: str, lines: Sequence[str]) -> None:
+        super().__init__(parent, title, "", "OK")
+        self.cancel_button.hide()
+        self.text = label(text, wrap=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.body.addWidget(self.text)
+        self.lines = QPlainTextEdit("\n".join(lines))
+        self.lines.setReadOnly(True)
+        self.lines.setAccessibleName("Details")
+        self.body.addWidget(self.lines, 1)
+        self.lines.setVisible(bool(lines))
+        self.submit_button.setFocus()
+
+
+def tell(parent: QWidget, title: str, text: str, lines: Sequence[str] = ()) -> NoticeDialog:
+    """Report what was done, with any number of details below. It returns at once."""
+    dialog = NoticeDialog(parent, title, text, lines)
+    dialog.open()
+    return dialog
+
+
+def _path(name: str) -> Path | None:
+    return Path(name) if name else None

@@ -1,0 +1,136 @@
+"""What pages and dialogs share while a study is open."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QApplication
+
+from annotator.audio.playback import Player
+from annotator.model.errors import CoughmarkError
+from annotator.model.progress import Progress
+from annotator.model.records import Rater
+from annotator.model.span import Span
+from annotator.store.study import Study
+from annotator.ui.tasks import Failed, Result, Task
+
+if TYPE_CHECKING:
+    from annotator.ui.window import MainWindow
+
+_ROLE = "window role"
+
+
+class Context(QObject):
+    changed = Signal()
+    """The study, the rater or the role has changed, other than by the page's own `save`."""
+    page_requested = Signal(str)
+    audio_requested = Signal(str, object, object)
+
+    def __init__(self, study: Study, window: "MainWindow") -> None:
+        super().__init__()
+        self.study = study
+        self.window = window
+        self.player = Player()
+        role = study.recall(_ROLE) or {"lead": study.settings.simulated}
+        self.rater = self._find_rater(role.get("rater"))
+        """Whose work the window shows and saves. None only while the study has no rater."""
+        self.is_lead = self.may_lead and bool(role.get("lead"))
+        self._seen_revision = study.revision()
+
+    @property
+    def may_lead(self) -> bool:
+        """A copy that was handed out is for its rater alone."""
+        return self.study.settings.copy_for is None
+
+    def raters(self) -> list[Rater]:
+        owner = self.study.settings.copy_for
+        return [rater for rater in self.study.select(Rater) if owner in (None, rater.id)]
+
+    def set_role(self, rater_id: str | None, is_lead: bool) -> None:
+        self.player.stop()
+        self.rater = self._find_rater(rater_id)
+        self.is_lead = is_lead and self.may_lead
+        self.remember(_ROLE, {"rater": self.rater and self.rater.id, "lead": self.is_lead})
+        self.changed.emit()
+
+    def notify_changed(self) -> None:
+        """Have the page in view read the study again; the others do when they are entered."""
+        self.rater = self._find_rater(self.rater.id if self.rater else None)
+        self._seen_revision = self.study.revision()
+        self.changed.emit()
+
+    def notice_other_changes(self) -> None:
+        """Catch up with what a task, or a command in a terminal, has saved."""
+        if self.study.revision() != self._seen_revision:
+            self.notify_changed()
+
+    def save(self, write: Callable[[], object]) -> bool:
+        """Run a write and say truly whether it is on the disk.
+
+        Apply the editing rules before this, since their refusals are not failed saves.
+        """
+        try:
+            write()
+        except BaseException as error:
+            self.window.status.show_saved(False)
+            if not isinstance(error, CoughmarkError):
+                raise
+            self.warn(str(error))
+            return False
+        self._seen_revision = self.study.revision()
+        self.window.status.show_saved(True)
+        return True
+
+    def remember(self, key: str, value: Any) -> None:
+        """Keep a place or a view setting. It is not work, so a failure passes in silence."""
+        with suppress(CoughmarkError):
+            self.study.remember(key, value)
+
+    def say(self, text: str) -> None:
+        """A passing message in the status line."""
+        self.window.status.say(text)
+
+    def warn(self, text: str) -> None:
+        """A problem, in a bar that stays until it is dismissed."""
+        self.window.warn(text)
+
+    def show_keys(self, text: str) -> None:
+        self.window.status.show_keys(text)
+
+    def show_position(self, text: str) -> None:
+        """Such as `3 of 9`."""
+        self.window.status.show_position(text)
+
+    def show_page(self, title: str) -> None:
+        self.page_requested.emit(title)
+
+    def show_audio(self, recording_id: str, span: Span, run_id: str | None = None) -> None:
+        """Open that place in Annotate and play it."""
+        self.audio_requested.emit(recording_id, span, run_id)
+
+    def run_task(
+        self,
+        title: str,
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], object],
+        failed: Failed | None = None,
+    ) -> Task:
+        """Work behind a progress dialog. The page is entered again if the study changed."""
+        parent = QApplication.activeModalWidget() or self.window
+        task = self.window.tasks.start_with_dialog(parent, title, work, done, failed or self.warn)
+        task.ended.connect(self.notice_other_changes)
+        return task
+
+    def in_background(
+        self,
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], object],
+        failed: Failed | None = None,
+    ) -> Task:
+        """Work while the user goes on. The task has `progressed`, `cancel` and `abandon`."""
+        return self.window.tasks.start(work, done, failed or self.warn)
+
+    def _find_rater(self, rater_id: str | None) -> Rater | None:
+        raters = self.raters()
+        return next((each for each in raters if each.id == rater_id), next(iter(raters), None))

@@ -1,0 +1,77 @@
+"""What the window shows while no study is open."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from annotator.model.resources import resource_path
+from annotator.ui.widgets import button, label, plain_tip, row
+from annotator.workflows.user_folder import recent_studies
+
+_CHOICES = (
+    ("new", "New study…", "Start from a folder of recordings, or drop the folder here."),
+    ("open", "Open…", "Go on with a study, or with a copy that your study lead gave you."),
+    ("demo", "Try the demo", "A small study with simulated sounds and simulated raters."),
+)
+
+
+class StartScreen(QWidget):
+    def __init__(self, trigger: Callable[[str], object], open_study: Callable[[Path], object]):
+        super().__init__()
+        self._open_study = open_study
+        icon = label()
+        icon.setPixmap(QIcon(str(resource_path("icon.svg"))).pixmap(44, 44))
+        choices = QGridLayout()
+        choices.setSpacing(12)
+        choices.setColumnStretch(1, 1)
+        self.buttons = {}
+        for line, (action_id, text, advice) in enumerate(_CHOICES):
+            made = button(text, advice, lambda chosen=action_id: trigger(chosen), primary=not line)  # type: ignore[misc]
+            made.setMinimumSize(130, 34)
+            self.buttons[action_id] = made
+            choices.addWidget(made, line, 0)
+            choices.addWidget(label(advice, "faint", wrap=True), line, 1)
+        self._recent_title = label("Recent studies", "heading")
+        self.recent = QListWidget()
+        self.recent.setAccessibleName("Recent studies")
+        self.recent.setMaximumHeight(220)
+        self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.recent.setSpacing(2)
+        self.recent.itemClicked.connect(self._open)
+        self.recent.itemActivated.connect(self._open)
+        card = QWidget()
+        card.setMaximumWidth(640)
+        column = QVBoxLayout(card)
+        column.setSpacing(14)
+        column.addStretch(2)
+        column.addWidget(row(icon, label("Coughmark", "title"), None))
+        column.addWidget(label("From recordings to a gold standard, agreement figures and clips."))
+        column.addSpacing(6)
+        column.addLayout(choices)
+        column.addSpacing(6)
+        column.addWidget(self._recent_title)
+        column.addWidget(self.recent)
+        column.addStretch(3)
+        QHBoxLayout(self).addWidget(card)
+
+    def refresh(self) -> None:
+        self.recent.clear()
+        for path in recent_studies():
+            item = QListWidgetItem(f"{path.stem}   —   {path.parent}", self.recent)
+            item.setData(Qt.ItemDataRole.UserRole, str(path))
+            item.setToolTip(plain_tip(str(path)))
+        for part in (self._recent_title, self.recent):
+            part.setVisible(self.recent.count() > 0)
+
+    def _open(self, item: QListWidgetItem) -> None:
+        self._open_study(Path(item.data(Qt.ItemDataRole.UserRole)))

@@ -1,0 +1,1 @@
+"""Dialogs for making a study and looking after it."""

@@ -1,0 +1,54 @@
+"""Choosing a backup to go back to."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from annotator.model.errors import CoughmarkError
+from annotator.store.backups import list_backups
+from annotator.ui import asking
+from annotator.ui.table import TextTable
+from annotator.ui.widgets import FormDialog
+from annotator.workflows.safety import restore_backup
+
+if TYPE_CHECKING:
+    from annotator.ui.window import MainWindow
+
+
+class RestoreDialog(FormDialog):
+    def __init__(self, window: "MainWindow", study_path: Path) -> None:
+        intro = (
+            f"{study_path.name} goes back to how it was at the time that you choose. "
+            "What it holds now is kept as a backup too, so this can be reversed."
+        )
+        super().__init__(window, "Restore a backup", intro, "Restore")
+        self._window, self._study_path = window, study_path
+        self._backups = list_backups(study_path)
+        self.table = TextTable("Backups")
+        self.table.setSelectionMode(TextTable.SelectionMode.SingleSelection)
+        self.table.set_rows(("Made", "Occasion"), [each.words for each in self._backups])
+        self.body.addWidget(self.table)
+        if self._backups:
+            self.table.select_row(0)
+        else:
+            self.show_problem("There is no backup yet. They are made as you work.")
+            self.submit_button.setEnabled(False)
+
+    def submit(self) -> None:
+        if not (chosen := self.table.selected_rows()):
+            raise CoughmarkError("Choose a backup first.")
+        window, path, backup = self._window, self._study_path, self._backups[chosen[0]]
+
+        def restored(kept: Path | None) -> None:
+            if window.open_study(path):
+                where = f" What it replaced is kept as {kept}." if kept else ""
+                asking.tell(window, "Restored", f"Restored the backup of {backup.words[0]}.{where}")
+
+        def failed(message: str) -> None:
+            window.open_study(path)
+            window.warn(message)
+
+        self.accept()
+        window.close_study()
+        window.tasks.start_with_dialog(
+            window, "Restoring", lambda _: restore_backup(path, backup.path), restored, failed
+        )

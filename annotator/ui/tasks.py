@@ -1,0 +1,167 @@
+"""Long work, kept off the window's thread."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
+
+from annotator.model.errors import Cancelled, CoughmarkError, file_error
+from annotator.model.progress import Progress
+from annotator.ui.widgets import ElidedLabel, button, discard
+from annotator.workflows.log import log_unexpected
+
+Result = TypeVar("Result")
+Failed = Callable[[str], object]
+
+_REPORT_EVERY_S = 0.05
+_BAR_STEPS = 1000
+
+
+class Task(QObject):
+    """`work` runs in a thread and must not touch widgets; `done` or `failed` may."""
+
+    progressed = Signal(float, str)
+    ended = Signal()
+    """Sent however it ends, before `done` or `failed` is called."""
+    _returned = Signal()
+
+    def __init__(
+        self, work: Callable[[Progress], Any], done: Callable[[Any], object], failed: Failed
+    ) -> None:
+        super().__init__()
+        self._cancelled = threading.Event()
+        self._abandoned = False
+        self._reported_at = 0.0
+        self._outcome: Callable[[], object] | None = None
+        self._returned.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._thread = threading.Thread(target=self._run, args=(work, done, failed), daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def cancel(self) -> None:
+        """Ask it to stop. Work that ends all the same is still delivered, as it may have saved."""
+        self._cancelled.set()
+
+    def abandon(self) -> None:
+        """Ask it to stop, and call nothing whatever happens."""
+        self._abandoned = True
+        self.cancel()
+
+    def wait(self) -> None:
+        self._thread.join()
+
+    def _run(
+        self, work: Callable[[Progress], Any], done: Callable[[Any], object], failed: Failed
+    ) -> None:
+        try:
+            result = work(self._report)
+            self._outcome = lambda: done(result)
+        except Cancelled:
+            pass
+        except Exception as error:
+            message = message_for(error)
+            self._outcome = lambda: failed(message)
+        self._returned.emit()
+
+    def _report(self, share: float, activity: str) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+        if time.monotonic() - self._reported_at > _REPORT_EVERY_S:
+            self._reported_at = time.monotonic()
+            self.progressed.emit(share, activity)
+
+    def _deliver(self) -> None:
+        outcome, self._outcome = self._outcome, None
+        self.ended.emit()
+        if outcome and not self._abandoned:
+            outcome()
+
+
+def message_for(error: BaseException) -> str:
+    if isinstance(error, CoughmarkError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return str(file_error(error.filename, error))
+    return log_unexpected(error)
+
+
+class ProgressDialog(QDialog):
+    """It stays until the work has really stopped, so that nothing else starts meanwhile."""
+
+    def __init__(self, parent: QWidget, title: str, task: Task) -> None:
+        super().__init__(parent)
+        self._task = task
+        self.setWindowTitle(title)
+        self.setMinimumWidth(420)
+        self._activity = ElidedLabel(title)
+        self._bar = QProgressBar()
+        self._bar.setRange(0, 0)
+        self._bar.setAccessibleName("Progress")
+        self.cancel_button = button("Cancel", "Stop this work", self.reject)
+        self.cancel_button.setAutoDefault(False)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self._activity)
+        layout.addWidget(self._bar)
+        layout.addWidget(self.cancel_button, alignment=Qt.AlignmentFlag.AlignRight)
+        task.progressed.connect(self._show_progress)
+        task.ended.connect(self._leave)
+
+    def reject(self) -> None:
+        self._task.cancel()
+        self._activity.setText("Stopping…")
+        self.cancel_button.setEnabled(False)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.reject()
+        event.ignore()
+
+    def _show_progress(self, share: float, activity: str) -> None:
+        if self.cancel_button.isEnabled():
+            self._bar.setRange(0, _BAR_STEPS)
+            self._bar.setValue(round(share * _BAR_STEPS))
+            self._activity.setText(activity or self.windowTitle())
+
+    def _leave(self) -> None:
+        discard(self)
+
+
+class Tasks:
+    """Holds each task until it ends, and stops them all before their study closes."""
+
+    def __init__(self) -> None:
+        self._running: set[Task] = set()
+
+    def __len__(self) -> int:
+        return len(self._running)
+
+    def start(
+        self, work: Callable[[Progress], Result], done: Callable[[Result], object], failed: Failed
+    ) -> Task:
+        task = Task(work, done, failed)
+        self._running.add(task)
+        task.ended.connect(lambda: self._running.discard(task))
+        task.start()
+        return task
+
+    def start_with_dialog(
+        self,
+        parent: QWidget,
+        title: str,
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], object],
+        failed: Failed,
+    ) -> Task:
+        task = self.start(work, done, failed)
+        ProgressDialog(parent, title, task).open()
+        return task
+
+    def stop_all(self) -> None:
+        for task in self._running:
+            task.abandon()
+        for task in self._running:
+            task.wait()

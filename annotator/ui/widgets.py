@@ -1,0 +1,206 @@
+"""Small widgets. Qt guesses that text with tags is markup, so each of these says it is not."""
+
+import html
+from collections.abc import Callable
+from pathlib import Path
+from typing import Literal
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from annotator.model.errors import CoughmarkError
+
+Look = Literal["", "title", "heading", "faint", "problem"]
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows this text as it is, wrapped."""
+    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+
+
+def plain_caption(text: str) -> str:
+    """For a button, a tab or a menu entry, where & would mark a key."""
+    return text.replace("&", "&&")
+
+
+def label(text: str = "", look: Look = "", wrap: bool = False) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("look", look)
+    return made
+
+
+def button(text: str, tip: str, run: Callable[[], object], primary: bool = False) -> QPushButton:
+    made = QPushButton(plain_caption(text))
+    made.setToolTip(plain_tip(tip))
+    made.setProperty("primary", primary)
+    made.clicked.connect(lambda: run())
+    return made
+
+
+def row(*parts: QWidget | None) -> QWidget:
+    """Widgets side by side; None is a space that stretches."""
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(part)
+    return holder
+
+
+def discard(widget: QWidget) -> None:
+    widget.hide()
+    widget.deleteLater()
+
+
+class ElidedLabel(QLabel):
+    """One line that shortens itself instead of widening the window."""
+
+    def __init__(self, text: str = "", look: Look = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("look", look)
+        self.setText(text)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = self.contentsRect()
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, area.width()
+        )
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(self.foregroundRole()))
+            painter.drawText(area, self.alignment(), shown)
+
+
+class EmptyState(QWidget):
+    """What a page shows while it has nothing: why, and what to do next."""
+
+    def __init__(self, title: str = "", advice: str = "", *buttons: QPushButton) -> None:
+        super().__init__()
+        self.title, self.advice = (
+            label(title, "title", wrap=True),
+            label(advice, "faint", wrap=True),
+        )
+        layout = QVBoxLayout(self)
+        layout.setSpacing(12)
+        layout.addStretch(2)
+        for text in (self.title, self.advice):
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            text.setMaximumWidth(560)
+            centred = QHBoxLayout()
+            centred.addStretch(1)
+            centred.addWidget(text, 100)
+            centred.addStretch(1)
+            layout.addLayout(centred)
+        layout.addWidget(row(None, *buttons, None))
+        layout.addStretch(3)
+
+    def explain(self, title: str, advice: str) -> None:
+        self.title.setText(title)
+        self.advice.setText(advice)
+
+
+class PathField(QWidget):
+    """A path to type or to browse for."""
+
+    def __init__(self, name: str, browse: Callable[[], Path | None], path: Path | None = None):
+        super().__init__()
+        self.edit = QLineEdit(str(path or ""))
+        self.edit.setAccessibleName(name)
+        self._name, self._browse = name, browse
+        chooser = button("Browse…", f"Choose: {name}", self._choose)
+        chooser.setAutoDefault(False)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.edit, 1)
+        layout.addWidget(chooser)
+        self.setFocusProxy(self.edit)
+
+    def path(self) -> Path | None:
+        text = self.edit.text().strip()
+        try:
+            return Path(text).expanduser() if text else None
+        except RuntimeError:  # a name that merely begins with a tilde
+            return Path(text)
+
+    def required(self) -> Path:
+        if (path := self.path()) is None:
+            raise CoughmarkError(f"{self._name}: choose one first.")
+        return path
+
+    def _choose(self) -> None:
+        if chosen := self._browse():
+            self.edit.setText(str(chosen))
+            self.edit.editingFinished.emit()
+
+
+class FormDialog(QDialog):
+    """Add rows, override `submit`, and call `open`. It deletes itself when it closes."""
+
+    def __init__(self, parent: QWidget, title: str, intro: str, submit_text: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(560)
+        self.form = QFormLayout()
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.problem = label(look="problem", wrap=True)
+        self.problem.hide()
+        self.submit_button = button(submit_text, title, self._try_submit, primary=True)
+        self.cancel_button = button("Cancel", "Close without doing anything more", self.reject)
+        self.buttons = QDialogButtonBox()
+        self.buttons.addButton(self.submit_button, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons.addButton(self.cancel_button, QDialogButtonBox.ButtonRole.RejectRole)
+        self.body = QVBoxLayout()
+        """Holds the form; add a preview or a table below it."""
+        self.body.addLayout(self.form)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(18, 16, 18, 14)
+        layout.setSpacing(12)
+        if intro:
+            layout.addWidget(label(intro, "faint", wrap=True))
+        layout.addLayout(self.body, 1)
+        layout.addWidget(self.problem)
+        layout.addWidget(self.buttons)
+        self.submit_button.setDefault(True)
+
+    def add(self, name: str, field: QWidget, tip: str = "") -> None:
+        if name:
+            field.setAccessibleName(name)
+        if tip:
+            field.setToolTip(plain_tip(tip))
+        self.form.addRow(label(name), field)
+
+    def show_problem(self, text: str) -> None:
+        self.problem.setText(text)
+        self.problem.setVisible(bool(text))
+
+    def submit(self) -> None:
+        """Do the job and call `accept`. A `CoughmarkError` is shown, and the dialog stays."""
+        self.accept()
+
+    def _try_submit(self) -> None:
+        self.show_problem("")
+        try:
+            self.submit()
+        except CoughmarkError as error:
+            self.show_problem(str(error))

@@ -1,0 +1,196 @@
+"""The main window: the start screen, or one open study."""
+
+import pkgutil
+from contextlib import ExitStack
+from functools import partial
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+
+from annotator.editor.actions import Action
+from annotator.model.errors import CoughmarkError
+from annotator.store.lock import WindowLock
+from annotator.ui import asking, menus
+from annotator.ui.context import Context
+from annotator.ui.key_list import KeyList
+from annotator.ui.menu_bar import MenuBar
+from annotator.ui.page import Page
+from annotator.ui.start import StartScreen
+from annotator.ui.status import StatusLine, WarningBar
+from annotator.ui.study import opening
+from annotator.ui.tasks import Tasks
+from annotator.ui.widgets import discard
+from annotator.ui.workspace import Workspace
+from annotator.workflows.safety import keep_up
+from annotator.workflows.studies import open_study, study_path
+from annotator.workflows.user_folder import note_recent
+
+_FIRST_UPKEEP_MS = 5_000
+_UPKEEP_MS = 300_000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.workspace: Workspace | None = None
+        self.tasks = Tasks()
+        self._held = ExitStack()
+        self.status = StatusLine()
+        self.setStatusBar(self.status)
+        self.warning = WarningBar()
+        self.start_screen = StartScreen(self.trigger, self.open_study)
+        self._screens = QStackedWidget()
+        self._screens.addWidget(self.start_screen)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._screens, 1)
+        layout.addWidget(self.warning)
+        self.setCentralWidget(centre)
+        self.setAcceptDrops(True)
+        self.menus = MenuBar(self, self._perform)
+        self._upkeep = QTimer(self)
+        self._upkeep.timeout.connect(self._keep_up)
+        self._show_start()
+
+    @property
+    def context(self) -> Context | None:
+        return self.workspace.context if self.workspace else None
+
+    @property
+    def page(self) -> Page | None:
+        return self.workspace.page if self.workspace else None
+
+    def open_study(self, given: Path) -> bool:
+        """The study that is open stays so unless the new one opens."""
+        path = study_path(given)
+        if self.context and self.context.study.path == path.resolve():
+            return True
+        try:
+            with ExitStack() as held:
+                study = held.enter_context(open_study(path))
+                held.callback(WindowLock(path).release)
+                context = Context(study, self)
+                self.close_study()
+                self._held = held.pop_all()
+        except CoughmarkError as error:
+            self.warn(str(error))
+            opening.offer_backups(self, path, error)
+            return False
+        self.workspace = Workspace(context)
+        self.workspace.actions_changed.connect(self._collect_actions)
+        self._screens.setCurrentIndex(self._screens.addWidget(self.workspace))
+        self.setWindowTitle(f"{study.name} – Coughmark")
+        note_recent(study.path)
+        self._upkeep.start(_FIRST_UPKEEP_MS)
+        self.workspace.start()
+        return True
+
+    def close_study(self) -> None:
+        self._upkeep.stop()
+        self.tasks.stop_all()
+        self.warning.clear()
+        workspace, self.workspace = self.workspace, None
+        if workspace:
+            for dialog in self.findChildren(QDialog):
+                discard(dialog)
+            with self._held:
+                workspace.shut_down()
+            workspace.context.blockSignals(True)
+            self._screens.removeWidget(workspace)
+            discard(workspace)
+            self._show_start()
+
+    def warn(self, text: str) -> None:
+        self.warning.warn(text)
+
+    def trigger(self, action_id: str) -> None:
+        self._perform(self.menus.actions[action_id])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.close_study()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self.context:
+            self.context.notice_other_changes()
+        super().changeEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # The file manager waits for this to return.
+        QTimer.singleShot(0, self, partial(opening.take_dropped, self, paths))
+
+    def _show_start(self) -> None:
+        self.setWindowTitle("Coughmark")
+        self.status.reset()
+        self.start_screen.refresh()
+        self._collect_actions()
+
+    def _perform(self, action: Action) -> None:
+        if action.enabled() and (not action.lead_only or self._become_lead(action)):
+            try:
+                action.run()
+            except CoughmarkError as error:
+                self.warn(str(error))
+
+    def _become_lead(self, action: Action) -> bool:
+        if self.workspace and not self.workspace.context.is_lead:
+            question = "This is the study lead's job, and the lead sees every rater's work."
+            if not asking.confirm(self, action.title.rstrip("…"), question, "Switch to lead"):
+                return False
+            self.workspace.toggle_lead()
+        return True
+
+    def _collect_actions(self) -> None:
+        actions = opening.actions(self)
+        if workspace := self.workspace:
+            actions += self.page.page_actions() if self.page else []
+            for module in pkgutil.iter_modules(menus.__path__):
+                feature = import_module(f"{menus.__name__}.{module.name}")
+                actions += feature.actions(workspace.context)
+            for number, spec in enumerate(workspace.allowed(), 1):
+                show = partial(workspace.show_page, spec.title)
+                actions.append(
+                    Action(f"page.{number}", spec.title, show, (f"Alt+{number}",), "View", "Pages")
+                )
+            if not workspace.context.may_lead:
+                actions = [action for action in actions if not action.lead_only]
+        actions += [
+            Action(
+                "close",
+                "Close study",
+                self.close_study,
+                ("Ctrl+W",),
+                "File",
+                "Window",
+                lambda: bool(self.workspace),
+            ),
+            Action("quit", "Quit", self.close, ("Ctrl+Q",), "File", "Window"),
+            Action("keys", "Keys", self._list_keys, ("?", "F1"), "Help", "Window"),
+            Action("about", "About Coughmark", self._about, menu="Help", group="Window"),
+        ]
+        self.menus.set_actions(actions)
+
+    def _list_keys(self) -> None:
+        KeyList(self, list(self.menus.actions.values())).open()
+
+    def _about(self) -> None:
+        text = (
+            f"Coughmark {version('coughmark')}. It works offline: audio never leaves this computer."
+        )
+        asking.tell(self, "About Coughmark", text)
+
+    def _keep_up(self) -> None:
+        self._upkeep.start(_UPKEEP_MS)
+        if context := self.context:
+            context.in_background(partial(keep_up, context.study), lambda _: None)
