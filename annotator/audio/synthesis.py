@@ -62,7 +62,11 @@ def cough(random: Generator, voice: Voice, voiced: bool) -> Wave:
             [(380 * shift, 150, 1), (1300 * shift, 200, 0.2), (2500 * shift, 300, 0.05)],
         )
         sound += tone * _envelope(
-            total_s, (breath_s - 0.02, 0), (breath_s + 0.02, 0.36), (total_s, 0.02)
+            total_s,
+            (breath_s - 0.02, 0),
+            (breath_s + 0.015, 0.62),
+            (breath_s + 0.045, 0.3),
+            (total_s, 0.02),
         )
     return _peak_of_one(sound)
 
