@@ -1,0 +1,109 @@
+"""How a table's cells read, for people and in CSV."""
+
+from typing import NamedTuple
+
+from annotator.formats import table_writer
+from annotator.report.document import Cell, Column, Marked, Table
+from annotator.stats.estimate import Estimate
+
+MISSING = "–"
+
+
+class Shown(NamedTuple):
+    text: str
+    interval: str = ""
+    marks: str = ""
+    """The letters of its footnotes."""
+
+    @property
+    def line(self) -> str:
+        return " ".join(filter(None, (self.text, self.interval, self.marks and f"({self.marks})")))
+
+
+class Reading:
+    """The columns of a table that people see, with a footnote for each remark and reason."""
+
+    def __init__(self, table: Table, row_limit: int | None = None) -> None:
+        self._kept = [n for n, column in enumerate(table.columns) if not column.csv_only]
+        self.columns = [table.columns[n] for n in self._kept]
+        self._rows = table.rows[:row_limit]
+        found = dict.fromkeys(
+            remark for row in self._rows for n in self._kept for remark in remarks(row[n])
+        )
+        self._letters = {remark: _letter(number) for number, remark in enumerate(found)}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @property
+    def footnotes(self) -> list[tuple[str, str]]:
+        return [(letter, remark) for remark, letter in self._letters.items()]
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self._rows[row][self._kept[column]]
+
+    def shown(self, row: int, column: int) -> Shown:
+        cell, form = self.cell(row, column), self.columns[column]
+        marks = ", ".join(self._letters[remark] for remark in remarks(cell))
+        if isinstance(cell, Marked):
+            return Shown(cell.text, marks=marks)
+        if not isinstance(cell, Estimate):
+            return Shown(cell if isinstance(cell, str) else _number(cell, form))
+        if cell.value is None:
+            return Shown("undefined", marks=marks)
+        ends = ", ".join(_number(end, form) for end in cell.interval or ())
+        return Shown(_number(cell.value, form), ends and f"[{ends}]")
+
+    def rows(self) -> list[list[Shown]]:
+        return [[self.shown(r, c) for c in range(len(self.columns))] for r in range(len(self))]
+
+
+def remarks(cell: Cell) -> tuple[str, ...]:
+    if isinstance(cell, Estimate):
+        return (f"Undefined: {cell.reason}.",) if cell.value is None else ()
+    return tuple(cell.remarks) if isinstance(cell, Marked) else ()
+
+
+def plain_value(cell: Cell) -> str | float | None:
+    if isinstance(cell, Estimate):
+        return cell.value
+    return cell.text if isinstance(cell, Marked) else cell
+
+
+def csv_rows(table: Table) -> tuple[list[str], list[list[table_writer.Cell]]]:
+    """The header and the rows, unrounded, with a column for each end of an interval.
+
+    An undefined figure is blank, and a last column gives its reason and every remark.
+    """
+    with_ends = [
+        any(isinstance(cell := row[n], Estimate) and cell.interval for row in table.rows)
+        for n in range(len(table.columns))
+    ]
+    header = []
+    for column, ends in zip(table.columns, with_ends, strict=True):
+        header += [column.title, *(f"{column.title}, 95% {end}" for end in ("low", "high") if ends)]
+    rows = []
+    for row in table.rows:
+        fields, notes = [], [f"{table.stamp.capitalize()}."] if table.stamp else []
+        for cell, column, ends in zip(row, table.columns, with_ends, strict=True):
+            values = [plain_value(cell)]
+            if ends:
+                values += (isinstance(cell, Estimate) and cell.interval) or (None, None)
+            fields += [v * column.scale if isinstance(v, float) else v for v in values]
+            if isinstance(cell, Estimate) and cell.value is None:
+                notes.append(f"{column.title} is undefined: {cell.reason}.")
+            else:
+                notes += remarks(cell)
+        rows.append([*fields, " ".join(notes)])
+    return [*header, "Notes"], rows
+
+
+def _number(value: float | None, column: Column) -> str:
+    if value is None:
+        return MISSING
+    return f"{value * column.scale:z,.{column.digits or 0}f}"
+
+
+def _letter(number: int) -> str:
+    rounds, letter = divmod(number, 26)
+    return (_letter(rounds - 1) if rounds else "") + chr(ord("a") + letter)

@@ -1,0 +1,71 @@
+"""The kinds of chart, as data. `drawing` turns them into pictures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from annotator.stats.count_agreement import BlandAltman
+from annotator.stats.estimate import Estimate
+
+
+@dataclass(frozen=True, slots=True)
+class Intervals:
+    """Figures side by side, each a dot with its interval, on a scale that ends at 1."""
+
+    title: str
+    names: Sequence[str]
+    estimates: Sequence[Estimate]
+
+
+@dataclass(frozen=True, slots=True)
+class Matrix:
+    """A figure of at most 1 for each two names."""
+
+    title: str
+    names: Sequence[str]
+    cells: Sequence[Sequence[Estimate]]
+
+
+@dataclass(frozen=True, slots=True)
+class Histogram:
+    title: str
+    values: Sequence[float]
+    axis: str
+    limits: tuple[float, float] | None = None
+    """Values beyond them are drawn in the outermost bars, and the axis says so."""
+    guides: Sequence[float] = ()
+    """Where to draw dashed lines."""
+    counted: str = "Count"
+
+
+@dataclass(frozen=True, slots=True)
+class Differences:
+    """A Bland-Altman plot."""
+
+    title: str
+    counts: BlandAltman
+
+
+@dataclass(frozen=True, slots=True)
+class Bars:
+    title: str
+    names: Sequence[str]
+    values: Sequence[float | None]
+    """None is missing, and is hatched so that it cannot pass for zero."""
+    axis: str
+    partial: Sequence[bool] = ()
+    """Bars to draw hollow."""
+
+
+@dataclass(frozen=True, slots=True)
+class Waveform:
+    title: str
+    start_s: float
+    end_s: float
+    lows: Sequence[float]
+    highs: Sequence[float]
+    """With `lows`, the extremes of equal parts of the stretch."""
+    shaded_s: Sequence[tuple[float, float]]
+    underlined_s: Sequence[tuple[float, float]] = ()
+
+
+Chart = Intervals | Matrix | Histogram | Differences | Bars | Waveform

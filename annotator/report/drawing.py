@@ -1,0 +1,97 @@
+"""A figure as SVG, with its text left as text so that it can be edited and is in any script."""
+
+import io
+import threading
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from annotator.report.charts import Bars, Chart, Intervals, Matrix, Waveform
+from annotator.report.document import Figure
+from annotator.report.palette import PAPER, Palette
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+WIDTH_IN = 7.2
+_STAMP_IN = 0.16
+_FONTS = ["DejaVu Sans", "Verdana", "Arial", "sans-serif"]
+
+# matplotlib's settings belong to the process, and the window draws in other threads.
+_one_at_a_time = threading.Lock()
+
+
+def figure_svg(figure: Figure, palette: Palette = PAPER) -> bytes:
+    from matplotlib import figure as canvases
+    from matplotlib import style
+
+    from annotator.report.painters import paint
+
+    rows, columns = figure.grid
+    height_in = rows * max(_height_in(chart, columns) for chart in figure.charts) + _STAMP_IN
+    with _one_at_a_time, style.context(["default", _settings(palette)]), warnings.catch_warnings():
+        # The viewer's fonts draw the text; ours only measure it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        canvas = canvases.Figure((WIDTH_IN, height_in))
+        foot = _STAMP_IN / height_in
+        canvas.set_layout_engine("constrained", rect=(0, foot, 1, 1 - foot))
+        for number, chart in enumerate(figure.charts):
+            axes = canvas.add_subplot(rows, columns, number + 1)
+            paint(chart, axes, palette)
+            if number % columns and _same_names(chart, figure.charts[number - 1]):
+                axes.tick_params(labelleft=False)
+            _unclip(axes)
+        stamp = figure.stamp.capitalize()
+        canvas.text(0.995, 0, stamp, ha="right", va="bottom", size=7, color=palette.second)
+        stream = io.BytesIO()
+        canvas.savefig(stream, format="svg", metadata={"Date": None, "Creator": "Coughmark"})
+    return stream.getvalue()
+
+
+def _height_in(chart: Chart, columns: int) -> float:
+    if isinstance(chart, Intervals):
+        return 0.55 + 0.24 * len(chart.names)
+    if isinstance(chart, Matrix):
+        return min(0.9 + 0.3 * len(chart.names), WIDTH_IN / columns)
+    if isinstance(chart, Waveform):
+        return 1.3
+    return 1.9 if isinstance(chart, Bars) else 1.75
+
+
+def _same_names(chart: Chart, before: Chart) -> bool:
+    if isinstance(chart, Intervals) and isinstance(before, Intervals):
+        return chart.names == before.names
+    return False
+
+
+def _unclip(axes: "Axes") -> None:
+    """Qt's SVG reader has no clipping, so painters stay within their axes and none is asked for."""
+    for artist in (*axes.lines, *axes.patches, *axes.collections):
+        artist.set_clip_on(False)
+        artist.set_in_layout(False)
+
+
+def _settings(palette: Palette) -> dict[Any, Any]:
+    return {
+        "svg.fonttype": "none",
+        "svg.hashsalt": "coughmark",
+        "text.parse_math": False,
+        "font.sans-serif": _FONTS,
+        "font.size": 8,
+        "axes.titlesize": 8.5,
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.linewidth": 0.6,
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "axes.facecolor": "none",
+        "figure.facecolor": palette.paper,
+        "grid.color": palette.faint,
+        "grid.linewidth": 0.6,
+        "xtick.labelsize": 7.5,
+        "ytick.labelsize": 7.5,
+        **dict.fromkeys(("text.color", "xtick.labelcolor", "ytick.labelcolor"), palette.ink),
+        **dict.fromkeys(
+            ("axes.edgecolor", "axes.labelcolor", "xtick.color", "ytick.color"), palette.muted
+        ),
+    }

@@ -1,0 +1,55 @@
+"""A document as one HTML page that needs no other file and no network, and runs no script."""
+
+from base64 import b64encode
+from typing import Any
+
+from annotator.model.progress import Progress, no_progress
+from annotator.model.resources import resource_path
+from annotator.report.cells import Reading
+from annotator.report.document import Block, Document, Figure, Note, Table, stamped_title
+from annotator.report.drawing import figure_svg
+
+MOST_ROWS = 200
+_ROWS_ON_ONE_PAGE = 16
+
+
+def html_page(document: Document, progress: Progress = no_progress) -> str:
+    """A caution stands where it first applies. Lists to work through are left out."""
+    from jinja2 import Environment, StrictUndefined
+
+    figures = sum(isinstance(block, Figure) for block in document.blocks())
+    numbers = {Table: 0, Figure: 0}
+    said = set(document.notes)
+
+    def view(block: Block) -> dict[str, Any] | None:
+        if isinstance(block, Note):
+            if block.text in said:
+                return None
+            said.add(block.text)
+        if not isinstance(block, Table | Figure):
+            return {"kind": type(block).__name__.lower(), "text": block.text}
+        if isinstance(block, Table) and block.role == "list":
+            return None
+        numbers[type(block)] += 1
+        shared = {"number": numbers[type(block)], "title": stamped_title(block), "block": block}
+        if isinstance(block, Figure):
+            progress((numbers[Figure] - 1) / figures, "Drawing figures")
+            return {"kind": "figure", "svg": b64encode(figure_svg(block)).decode(), **shared}
+        reading = Reading(block, MOST_ROWS)
+        long = len(reading) > _ROWS_ON_ONE_PAGE
+        return {"kind": "table", "reading": reading, "long": long, **shared}
+
+    sections = [
+        (section.title, views)
+        for section in document.sections
+        if (views := list(filter(None, map(view, section.blocks))))
+    ]
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template, style = (
+        resource_path(name).read_text(encoding="utf-8") for name in ("report.html", "report.css")
+    )
+    return environment.from_string(template).render(
+        document=document, sections=sections, style=style
+    )

@@ -1,0 +1,53 @@
+"""A document's words and tables as plain text."""
+
+import textwrap
+import unicodedata
+from collections.abc import Iterable
+
+from annotator.report.cells import Reading
+from annotator.report.document import Block, Heading, Table, Text, stamped_title
+
+_WIDTH = 100
+
+
+def plain_text(blocks: Iterable[Block], *, details: bool = False) -> str:
+    """Without the notes, which are messages, and without figures and lists."""
+    parts = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            parts.append(f"== {block.text} ==")
+        elif isinstance(block, Text):
+            parts.append(textwrap.fill(block.text, _WIDTH))
+        elif isinstance(block, Table) and block.role in ("main", "detail" if details else ""):
+            parts.append(_table(block))
+    return "\n\n".join(parts)
+
+
+def _table(table: Table) -> str:
+    reading = Reading(table)
+    rows = [[column.title for column in reading.columns]]
+    rows += [[_printable(cell.line) for cell in row] for row in reading.rows()]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    lines = [stamped_title(table)]
+    for row in rows:
+        fields = []
+        for text, width, column in zip(row, widths, reading.columns, strict=True):
+            padding = " " * (width - _width(text))
+            fields.append(text + padding if column.digits is None else padding + text)
+        lines.append("  ".join(fields).rstrip())
+    below = [table.caption, *(f"({letter}) {remark}" for letter, remark in reading.footnotes)]
+    return "\n".join([*lines, *(textwrap.fill(text, _WIDTH) for text in below if text)])
+
+
+def _printable(text: str) -> str:
+    return "".join("\ufffd" if unicodedata.category(c) == "Cc" else c for c in text)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
