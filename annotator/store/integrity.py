@@ -1,9 +1,13 @@
 """Whether a study file is sound, and whether replaying its history gives its tables."""
 
+from typing import Any
+
+from sqlite_utils import Database
+
 from annotator.model.text import counted
 from annotator.store.revisions import WINNER_FIRST
 from annotator.store.study import Study
-from annotator.store.tables import TABLES
+from annotator.store.tables import TABLES, Table
 
 _REPLAY = f"""
     SELECT row_id, data FROM (
@@ -21,10 +25,13 @@ def find_faults(study: Study) -> list[str]:
         if orphans := study.query("PRAGMA foreign_key_check"):
             faults.append(f"{counted(len(orphans), 'row')} refer to something that is missing")
         for table in TABLES.values():
-            replayed = dict(study.query(_REPLAY, [table.name]))
-            present = {row[0]: table.to_data(row) for row in study.query(table.select_sql)}
-            differing = {row_id for row_id, _ in replayed.items() ^ present.items()}
-            if differing:
-                rows = counted(len(differing), "row")
+            if differing := rows_unlike_history(study.db, table):
+                rows = counted(differing, "row")
                 faults.append(f"the table {table.name} differs from the history in {rows}")
         return faults
+
+
+def rows_unlike_history(db: Database, table: Table[Any]) -> int:
+    replayed = dict(db.execute(_REPLAY, [table.name]))
+    present = {row[0]: table.to_data(row) for row in db.execute(table.select_sql)}
+    return len({row_id for row_id, _ in replayed.items() ^ present.items()})

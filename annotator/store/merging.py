@@ -1,27 +1,22 @@
-"""Moving history between copies of a study.
+"""Taking another copy's history into a study.
 
-A merge takes the raters' work, with any raters, labels, runs and listening tests that were made
-in the copy. Recordings, settings, assignments and the lead's decisions stay as they are here.
+Revisions are only ever added, and each row follows its winning revision, so the outcome depends
+on neither the order of merges nor their number.
 """
 
 import sqlite3
-import tempfile
-from collections.abc import Collection, Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from sqlite_utils import Database
 
 from annotator.model.errors import CoughmarkError, file_error
-from annotator.model.history import Change
-from annotator.model.records import Record
-from annotator.store import migrations
-from annotator.store.connection import connect, explained, study_format
+from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.records import Analysis, Label, Proposal, Record, Recording
+from annotator.model.work import Annotation, Finished, Verdict
+from annotator.store.returned import FIXED_TABLES, History, damaged_history
 from annotator.store.revisions import (
-    CHANGE_COLUMNS,
     INSERT_REVISION,
-    REVISION_COLUMNS,
     Revision,
     insert_change,
     read_change,
@@ -29,21 +24,17 @@ from annotator.store.revisions import (
     set_row,
 )
 from annotator.store.study import Study
-from annotator.store.tables import TABLES, WORK_TABLES
+from annotator.store.tables import TABLES
 from annotator.store.undo import revert
-from annotator.store.validation import check_revision
 
-_NAMED_TABLES = ("raters", "labels")
-_FIXED_TABLES = ("runs", "analyses", "proposals", "listening_tests", "listening_items")
-
-
-@dataclass(frozen=True)
-class History:
-    """Revisions read from one copy, and the changes that made them."""
-
-    source: Path
-    changes: list[Change]
-    revisions: list[Revision]
+_REFERENCES = {
+    "recording_id": "recordings",
+    "run_id": "runs",
+    "from_run_id": "runs",
+    "proposal_id": "proposals",
+    "test_id": "listening_tests",
+}
+_ROWS_PER_REPORT = 500
 
 
 @dataclass(frozen=True)
@@ -54,138 +45,138 @@ class Merged:
     added: list[Record]
     changed: list[Record]
     deleted: list[Record]
+    restored: list[Record]
+    """What had been removed here, and is back because the merged work refers to it."""
 
 
-def read_returned(study: Study, copy_path: Path) -> History:
-    """What a copy has to give. The copy is left as it is."""
-    with _reading(copy_path) as db:
-        if not {"study", "changes", "revisions"} <= set(db.table_names()):
-            raise file_error(copy_path, "not a Coughmark study")
-        if db.execute("SELECT id FROM study").fetchone() != (study.id,):
-            raise file_error(copy_path, f"not a copy of {study.path.name}, but another study")
-        history = _read(db, copy_path, "scope != 'handout'")
-    taken = [
-        revision
-        for revision in history.revisions
-        if revision.table_name in WORK_TABLES
-        or (revision.table_name in _NAMED_TABLES + _FIXED_TABLES and revision.depth == 0)
-    ]
-    try:
-        for revision in taken:
-            check_revision(revision)
-    except (ValueError, TypeError, KeyError, RecursionError) as error:
-        raise file_error(copy_path, f"its history is damaged ({error})") from error
-    return replace(history, revisions=taken)
+def new_revisions(
+    study: Study, history: History, progress: Progress = no_progress
+) -> list[Revision]:
+    """Those that the study lacks."""
+    fresh = []
+    with study.snapshot():
+        for number, revision in enumerate(history.revisions):
+            _report(progress, number, len(history.revisions), history)
+            known = revisions_of(study.db, revision.table_name, revision.row_id)
+            if known and revision.table_name in FIXED_TABLES:
+                continue
+            same = next((other for other in known if other.change_id == revision.change_id), None)
+            if same is None:
+                fresh.append(revision)
+            elif same != revision:
+                raise damaged_history(history.source, "an edit merged earlier now reads otherwise")
+    return fresh
 
 
-def read_own_work(study: Study, rater_id: str, recording_ids: Collection[str]) -> History:
-    """One rater's work on some recordings, with its history and nothing of anyone else's."""
-    owned = {
-        (table_name, row_id)
-        for table_name, row_id, recording_id in study.query(
-            "SELECT table_name, row_id, json_extract(data, '$.recording_id') FROM revisions "
-            f"WHERE table_name IN {WORK_TABLES} AND json_extract(data, '$.rater_id') = ?",
-            [rater_id],
-        )
-        if recording_id in recording_ids
-    }
-    with explained(study.path):
-        history = _read(study.db, study.path, f"table_name IN {WORK_TABLES}")
-    return History(
-        study.path,
-        # Another author's title, such as an import's, may name other raters.
-        [c if c.author == rater_id else replace(c, title="Import") for c in history.changes],
-        [r for r in history.revisions if (r.table_name, r.row_id) in owned],
-    )
-
-
-def take_in(study: Study, history: History) -> Merged:
-    """Add the revisions that the study lacks, and bring their rows up to date."""
+def take_in(study: Study, history: History, progress: Progress = no_progress) -> Merged:
+    """Add the revisions that the study lacks and bring their rows up to date: all, or nothing."""
     with study.transaction() as db:
-        fresh = [revision for revision in history.revisions if _is_new(db, revision)]
+        fresh = new_revisions(study, history, part_of(progress, 0, 0.3))
         wanted = {revision.change_id for revision in fresh}
         before = {key: _winning_record(db, *key) for key in dict.fromkeys(r[1:3] for r in fresh)}
+        after: dict[tuple[str, str], Record | None] = {}
         try:
             for change in history.changes:
                 if change.id in wanted:
                     insert_change(db, change)
             db.conn.executemany(INSERT_REVISION, fresh)
-            after = {key: _winning_record(db, *key) for key in before}
-            for (table_name, row_id), record in after.items():
+            for number, (table_name, row_id) in enumerate(before):
+                _report(part_of(progress, 0.3, 1), number, len(before), history)
                 table = TABLES[table_name]
+                record = after[table_name, row_id] = _winning_record(db, table_name, row_id)
                 set_row(db, table, row_id, table.to_row(record) if record else None)
         except (sqlite3.IntegrityError, OverflowError, UnicodeError) as error:
-            raise file_error(history.source, f"its history is damaged ({error})") from error
-        if fresh:
-            _restore_what_work_needs(study, history.source)
+            raise damaged_history(history.source, error) from error
+        # Losing versions too, since the lead may yet choose one of them.
+        versions = [record for revision in fresh if (record := record_of(revision))]
+        restored = list(_restore(study, history, versions)) if fresh else []
+        _check_places(study, history, versions)
     return Merged(
         revisions=len(fresh),
         added=[new for key, new in after.items() if new and not before[key]],
         changed=[new for key, new in after.items() if new and before[key] not in (None, new)],
         deleted=[old for key, old in before.items() if old and not after[key]],
+        restored=restored,
     )
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[Database]:
-    outdated = study_format(path) < len(migrations.STEPS)
-    with explained(path), closing(connect(path, "ro")) as db:
-        if not outdated:
-            db.conn.execute("BEGIN")
-            yield db
-            return
-        with (
-            tempfile.TemporaryDirectory() as folder,
-            closing(connect(Path(folder, "upgraded"), "rwc")) as upgraded,
-        ):
-            db.conn.backup(upgraded.conn)
-            migrations.migrate(upgraded)
-            yield upgraded
+def record_of(revision: Revision) -> Record | None:
+    table = TABLES[revision.table_name]
+    return None if revision.data is None else table.from_row(table.from_data(revision.data))
 
 
-def _read(db: Database, source: Path, condition: str) -> History:
-    changes = db.execute(f"SELECT {CHANGE_COLUMNS} FROM changes ORDER BY sequence").fetchall()
-    revisions = db.execute(
-        f"SELECT {REVISION_COLUMNS} FROM revisions JOIN changes ON changes.id = change_id "
-        f"WHERE {condition} ORDER BY revisions.rowid"
-    )
-    return History(source, [Change(*row) for row in changes], list(map(Revision._make, revisions)))
-
-
-def _is_new(db: Database, revision: Revision) -> bool:
-    known = revisions_of(db, revision.table_name, revision.row_id)
-    if revision.table_name in _FIXED_TABLES:
-        return not known
-    return all(other.change_id != revision.change_id for other in known)
+def _report(progress: Progress, number: int, total: int, history: History) -> None:
+    if number % _ROWS_PER_REPORT == 0:
+        progress(number / total, f"Taking in {history.source.name}")
 
 
 def _winning_record(db: Database, table_name: str, row_id: str) -> Record | None:
-    table = TABLES[table_name]
     history = revisions_of(db, table_name, row_id)
-    data = history[0].data if history else None
-    return None if data is None else table.from_row(table.from_data(data))
+    return record_of(history[0]) if history else None
 
 
-def _restore_what_work_needs(study: Study, source: Path) -> None:
-    """Bring back a run or test that was removed here while a rater worked on it elsewhere."""
-    db = study.db
-    while orphan := db.execute("PRAGMA foreign_key_check").fetchone():
-        child, rowid, parent, key_number = orphan
-        column = db.execute(
-            'SELECT "from" FROM pragma_foreign_key_list(?) WHERE id = ?', [child, key_number]
-        ).fetchone()[0]
-        (missing,) = db.execute(f"SELECT {column} FROM {child} WHERE rowid = ?", [rowid]).fetchone()
-        history = revisions_of(db, parent, missing)
-        if not history or history[0].depth == 0 or history[0].data is not None:
-            raise _lacking(study, source, parent)
-        removal = read_change(db, history[0].change_id)
-        with study.change(f"Reverse “{removal.title}” for merged work") as writer:
-            revert(study, writer, removal)
-        if revisions_of(db, parent, missing)[0].data is None:
-            raise _lacking(study, source, parent)
+def _restore(study: Study, history: History, versions: list[Record]) -> Iterator[Record]:
+    """Bring back a run, test or label that was removed here while a rater used it elsewhere."""
+    needed = {
+        (table_name, row_id)
+        for record in versions
+        for field, table_name in _REFERENCES.items()
+        if (row_id := getattr(record, field, None))
+    }
+    used = {record.label for record in versions if isinstance(record, Annotation)}
+    if used := used - {label.name for label in study.select(Label)}:
+        ever = "SELECT row_id, json_extract(data, '$.name') FROM revisions WHERE table_name = ?"
+        needed |= {("labels", key) for key, name in study.query(ever, ["labels"]) if name in used}
+    for table_name, row_id in sorted(needed):
+        yield from _reverse_removal(study, table_name, row_id)
+    while orphan := _first_orphan(study.db):
+        if not (back := _reverse_removal(study, *orphan)):
+            raise _lacking(study, history, *orphan)
+        yield from back
 
 
-def _lacking(study: Study, source: Path, table_name: str) -> CoughmarkError:
-    what = table_name.replace("_", " ")
-    advice = "; add the same audio here first" if table_name == "recordings" else ""
-    return file_error(source, f"it has work on {what} that {study.path.name} lacks{advice}")
+def _reverse_removal(study: Study, table_name: str, row_id: str) -> tuple[Record, ...]:
+    known = revisions_of(study.db, table_name, row_id)
+    if not known or known[0].depth == 0 or known[0].data is not None:
+        return ()
+    removal = read_change(study.db, known[0].change_id)
+    with study.change(f"Reverse “{removal.title}” for merged work") as writer:
+        return revert(study, writer, removal).put
+
+
+def _first_orphan(db: Database) -> tuple[str, str] | None:
+    """The table and id of something that a row refers to and that is not there."""
+    orphans = db.execute("SELECT * FROM pragma_foreign_key_check LIMIT 1").fetchall()
+    if not orphans:
+        return None
+    child, rowid, parent, key_number = orphans[0]
+    key = 'SELECT "from" FROM pragma_foreign_key_list(?) WHERE id = ?'
+    (column,) = db.execute(key, [child, key_number]).fetchone()
+    (missing,) = db.execute(f"SELECT {column} FROM {child} WHERE rowid = ?", [rowid]).fetchone()
+    return parent, missing
+
+
+def _lacking(study: Study, history: History, table_name: str, row_id: str) -> CoughmarkError:
+    noun = table_name.replace("_", " ").removesuffix("s")
+    name = dict(history.names).get(row_id)
+    if name is None:
+        return file_error(history.source, f"it refers to a {noun} that {study.path.name} lacks")
+    cause = f"it refers to the {noun} {name}, which {study.path.name} lacks"
+    return file_error(history.source, f"{cause}; add that {noun} under the same name first")
+
+
+def _check_places(study: Study, history: History, versions: Iterable[Record]) -> None:
+    """Work must lie inside its recording, which the foreign keys alone do not ensure."""
+    frames = dict(study.query("SELECT id, frames FROM recordings"))
+    for record in versions:
+        if not isinstance(record, Analysis | Proposal | Annotation | Finished | Verdict):
+            continue
+        if record.recording_id not in frames:
+            continue  # Only a version that is not in use can get here.
+        if isinstance(record, Verdict):
+            where = "SELECT recording_id FROM proposals WHERE id = ?"
+            if study.query(where, [record.proposal_id]) not in ([], [(record.recording_id,)]):
+                raise damaged_history(history.source, "a verdict names the wrong recording")
+        elif not isinstance(record, Analysis) and record.span.end > frames[record.recording_id]:
+            (recording,) = study.select(Recording, id=record.recording_id)
+            raise damaged_history(history.source, f"a span lies outside {recording.name}")

@@ -2,39 +2,81 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from functools import cache
 from types import UnionType
 from typing import Any, Literal, get_args, get_origin
 
+from annotator.model.history import Change
+from annotator.model.text import tidy
 from annotator.store.revisions import Revision
 from annotator.store.tables import TABLES
 
 MAX_REVISION_CHARACTERS = 8_000_000
-MAX_DEPTH = 1_000_000_000
 
 
-def check_revision(revision: Revision) -> None:
-    """Raise unless the revision holds a well-typed record in the form that we write."""
-    table = TABLES[revision.table_name]
-    parents = json.loads(revision.parents)
+def check_history(changes: Sequence[Change], revisions: Sequence[Revision]) -> None:
+    """Raise unless this is a history that Coughmark could have written."""
+    for change in changes:
+        _check_fields(change, "changes")
+        if datetime.fromisoformat(change.at).tzinfo is None:
+            raise ValueError("a change's time has no zone")
+    depths = {revision[:3]: revision.depth for revision in revisions}
+    owners: dict[str, tuple[object, object]] = {}
+    for revision in revisions:
+        _check_descent(revision, depths)
+        if revision.data is not None:
+            record = _checked_record(revision, revision.data)
+            owner = getattr(record, "rater_id", None), getattr(record, "recording_id", None)
+            if owners.setdefault(revision.row_id, owner) != owner:
+                raise ValueError(f"a row of {revision.table_name} changes its rater or recording")
+
+
+def _check_descent(revision: Revision, depths: Mapping[tuple[str, str, str], int]) -> None:
+    parents = [] if revision.parents == "[]" else json.loads(revision.parents)
     if not isinstance(parents, list) or not all(isinstance(each, str) for each in parents):
         raise ValueError("a revision's parents are not a list of ids")
-    if not 0 <= revision.depth < MAX_DEPTH:
-        raise ValueError("a revision's depth is out of range")
-    if revision.data is None:
-        return
-    if len(revision.data) > MAX_REVISION_CHARACTERS:
+    keys = [(parent, revision.table_name, revision.row_id) for parent in parents]
+    if not all(key in depths for key in keys):
+        raise ValueError("an edit follows one that is missing")
+    if revision.depth != max((depths[key] for key in keys), default=-1) + 1:
+        raise ValueError("an edit is out of order")
+
+
+def _checked_record(revision: Revision, data: str) -> object:
+    table = TABLES[revision.table_name]
+    if len(data) > MAX_REVISION_CHARACTERS:
         raise ValueError(f"a row of {table.name} is over {MAX_REVISION_CHARACTERS:,} characters")
-    record = table.from_row(table.from_data(revision.data))
-    for field in dataclasses.fields(record):
-        if not _fits(getattr(record, field.name), field.type):
-            raise ValueError(f"{table.name}.{field.name} holds a value of the wrong kind")
-    if record.id != revision.row_id or table.to_data(table.to_row(record)) != revision.data:
+    try:
+        record = table.from_row(table.from_data(data))
+    except (ValueError, KeyError, TypeError):
+        raise ValueError(f"a row of {table.name} cannot be read") from None
+    _check_fields(record, table.name)
+    if record.id != revision.row_id or table.to_data(table.to_row(record)) != data:
         raise ValueError(f"a row of {table.name} was altered outside Coughmark")
+    if hasattr(record, "span") and not 0 <= record.span.start <= record.span.end:
+        raise ValueError(f"a row of {table.name} has an impossible span")
+    if hasattr(record, "name") and not tidy(record.name):
+        raise ValueError(f"a row of {table.name} has no name")
+    return record
+
+
+def _check_fields(value: Any, table_name: str) -> None:
+    for field in dataclasses.fields(value):
+        if not _fits(getattr(value, field.name), field.type):
+            raise ValueError(f"{table_name}.{field.name} holds a value of the wrong kind")
+
+
+@cache
+def _parts(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind), get_args(kind)
 
 
 def _fits(value: object, kind: Any) -> bool:
-    origin, arguments = get_origin(kind), get_args(kind)
+    if type(value) is kind:
+        return True
+    origin, arguments = _parts(kind)
     if origin is Literal:
         return value in arguments
     if origin is UnionType:

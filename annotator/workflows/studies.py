@@ -110,15 +110,26 @@ def unused_name(wanted: str, taken: Iterable[str]) -> str:
     return next(name for name in candidates if name_key(name) not in keys)
 
 
+def rater_named(study: Study, given: str) -> Rater:
+    """The rater of this name, or the one that `add_raters` would add."""
+    name = checked_name(study, given, "rater")
+    rater_id = derived_id("rater", name_key(name))
+    return study.get(Rater, rater_id) or Rater(rater_id, name)
+
+
+def raters_named(study: Study, names: Iterable[str]) -> list[Rater]:
+    """The raters of these names. Those that are new are not saved yet."""
+    tidied = [checked_name(study, name, "rater") for name in names]
+    known = {rater.id: rater for rater in study.select(Rater)}
+    wanted = (Rater(derived_id("rater", name_key(name)), name) for name in tidied)
+    return [known.setdefault(rater.id, rater) for rater in wanted]
+
+
 def add_raters(study: Study, names: Iterable[str]) -> list[Rater]:
     """The raters of these names, adding those that are new."""
-    raters = []
     with study.change("Add raters") as writer:
-        for given in names:
-            name = checked_name(study, given, "rater")
-            rater_id = derived_id("rater", name_key(name))
-            raters.append(study.get(Rater, rater_id) or Rater(rater_id, name))
-            writer.put(raters[-1])
+        raters = raters_named(study, names)
+        writer.put_all(raters)
     return raters
 
 
@@ -127,27 +138,24 @@ def labels(study: Study) -> list[str]:
     return [label.name for label in ordered]
 
 
+def labels_named(study: Study, names: Iterable[str]) -> list[Label]:
+    """The labels of these names. Those that are new go last in the list, and are not saved yet."""
+    tidied = [checked_name(study, name, "label") for name in names]
+    known = {label.id: label for label in study.select(Label)}
+    last = max((label.position for label in known.values()), default=-1)
+    wanted = (
+        Label(derived_id("label", name_key(name)), name, position)
+        for position, name in enumerate(tidied, last + 1)
+    )
+    return [known.setdefault(label.id, label) for label in wanted]
+
+
 def add_labels(study: Study, names: Iterable[str]) -> list[Label]:
-    """The labels of these names, adding those that are new to the end of the list."""
-    found = []
+    """The labels of these names, adding those that are new."""
     with study.change("Add labels") as writer:
-        last = max((label.position for label in study.select(Label)), default=-1)
-        for position, given in enumerate(names, last + 1):
-            name = checked_name(study, given, "label")
-            label_id = derived_id("label", name_key(name))
-            found.append(study.get(Label, label_id) or Label(label_id, name, position))
-            writer.put(found[-1])
+        found = labels_named(study, names)
+        writer.put_all(found)
     return found
-
-
-def set_labels(study: Study, names: Iterable[str]) -> None:
-    """Make these the study's labels, in this order."""
-    with study.change("Order labels") as writer:
-        wanted = {label.id: label for label in add_labels(study, names)}
-        for label in study.select(Label):
-            if label.id not in wanted:
-                remove_label(study, label.name)
-        writer.put_all(replace(label, position=n) for n, label in enumerate(wanted.values()))
 
 
 def remove_label(study: Study, name: str) -> None:

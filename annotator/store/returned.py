@@ -1,0 +1,138 @@
+"""Reading the history that one copy of a study has to give to another.
+
+A copy gives the raters' work, with any raters, labels, runs and listening tests that were made in
+it. Its recordings, settings, assignments and the lead's decisions never travel.
+"""
+
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sqlite_utils import Database
+
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.history import Change
+from annotator.model.text import counted
+from annotator.store import migrations
+from annotator.store.connection import connect, explained, study_format
+from annotator.store.integrity import rows_unlike_history
+from annotator.store.revisions import CHANGE_COLUMNS, REVISION_COLUMNS, Revision
+from annotator.store.study import Study
+from annotator.store.tables import TABLES, WORK_TABLES
+from annotator.store.validation import check_history
+
+NAMED_TABLES = ("raters", "labels")
+FIXED_TABLES = ("runs", "analyses", "proposals", "listening_tests", "listening_items")
+
+_ASK_AGAIN = "ask for it again, or for a backup of it"
+_UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError)
+
+
+class EditedCopy(CoughmarkError):
+    """A copy's tables differ from its history. The history alone can still be merged."""
+
+
+@dataclass(frozen=True)
+class History:
+    """Revisions read from one copy, and the changes that made them."""
+
+    source: Path
+    changes: list[Change]
+    revisions: list[Revision]
+    made_for: str = ""
+    """The name of the rater that the copy was handed out to."""
+    names: tuple[tuple[str, str], ...] = ()
+    """The id and name of each recording and rater there, for messages."""
+
+
+def read_returned(study: Study, copy_path: Path, *, ignore_edits: bool = False) -> History:
+    """What a copy has to give, checked. The copy is left as it is."""
+    with _reading(copy_path) as db:
+        if db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+            raise file_error(copy_path, f"the file is damaged; {_ASK_AGAIN}")
+        if not {"study", "changes", "revisions"} <= set(db.table_names()):
+            raise file_error(copy_path, "not a Coughmark study")
+        if db.execute("SELECT id FROM study").fetchone() != (study.id,):
+            raise file_error(copy_path, f"not a copy of {study.path.name}, but another study")
+        try:
+            history = _travelling(db, copy_path)
+            check_history(history.changes, history.revisions)
+            edited = sum(rows_unlike_history(db, TABLES[name]) for name in WORK_TABLES)
+        except _UNREADABLE as error:
+            raise damaged_history(copy_path, error) from error
+    if edited and not ignore_edits:
+        rows = counted(edited, "row")
+        cause = f"it was changed outside Coughmark: its work differs from its history in {rows}"
+        raise EditedCopy(str(file_error(copy_path, cause)))
+    return history
+
+
+def damaged_history(source: Path, cause: object) -> CoughmarkError:
+    return file_error(source, f"its history is damaged ({cause}); {_ASK_AGAIN}")
+
+
+def read_own_work(study: Study, rater_id: str, recording_ids: Collection[str]) -> History:
+    """One rater's work on some recordings, with its history and nothing of anyone else's."""
+    with study.snapshot():
+        owned = {
+            (table_name, row_id)
+            for table_name, row_id, recording_id in study.query(
+                "SELECT table_name, row_id, json_extract(data, '$.recording_id') FROM revisions "
+                f"WHERE table_name IN {WORK_TABLES} AND json_extract(data, '$.rater_id') = ?",
+                [rater_id],
+            )
+            if recording_id in recording_ids
+        }
+        revisions = [r for r in _revisions(study.db, WORK_TABLES) if r[1:3] in owned]
+        changes = _changes_of(study.db, revisions)
+    # Another author's title, such as an import's, may name other raters.
+    plain = [c if c.author == rater_id else replace(c, title="Import") for c in changes]
+    return History(study.path, plain, revisions)
+
+
+def _travelling(db: Database, source: Path) -> History:
+    present = {
+        (name, row_id)
+        for name in NAMED_TABLES + FIXED_TABLES
+        for (row_id,) in db.execute(f"SELECT id FROM {name}")
+    }
+    made = _revisions(db, NAMED_TABLES + FIXED_TABLES)
+    revisions = [r for r in made if r.depth == 0 and r[1:3] in present]
+    revisions += _revisions(db, WORK_TABLES)
+    owner = db.execute("SELECT name FROM raters JOIN settings ON raters.id = copy_for").fetchone()
+    names = db.execute("SELECT id, name FROM recordings UNION ALL SELECT id, name FROM raters")
+    changes = _changes_of(db, revisions)
+    return History(source, changes, revisions, str(owner[0]) if owner else "", tuple(names))
+
+
+def _revisions(db: Database, tables: tuple[str, ...]) -> list[Revision]:
+    rows = db.execute(
+        f"SELECT {REVISION_COLUMNS} FROM revisions JOIN changes ON changes.id = change_id "
+        f"WHERE table_name IN {tables} AND scope != 'handout' ORDER BY revisions.rowid"
+    )
+    return list(map(Revision._make, rows))
+
+
+def _changes_of(db: Database, revisions: list[Revision]) -> list[Change]:
+    wanted = {revision.change_id for revision in revisions}
+    rows = db.execute(f"SELECT {CHANGE_COLUMNS} FROM changes ORDER BY sequence")
+    return [Change(*row) for row in rows if row[0] in wanted]
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Database]:
+    outdated = study_format(path) < len(migrations.STEPS)
+    with explained(path), closing(connect(path, "ro")) as db:
+        if not outdated:
+            db.conn.execute("BEGIN")
+            yield db
+            return
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            closing(connect(Path(folder, "upgraded"), "rwc")) as upgraded,
+        ):
+            db.conn.backup(upgraded.conn)
+            migrations.migrate(upgraded)
+            yield upgraded

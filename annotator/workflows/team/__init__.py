@@ -1,0 +1,1 @@
+"""Raters on other machines: assigning, handing out, merging, and following their progress."""

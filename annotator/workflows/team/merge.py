@@ -1,0 +1,171 @@
+"""Taking returned copies in. Each goes in whole or not at all, and a bad one stops no other."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.records import Label, ListeningTest, Rater, Record, Recording, Run
+from annotator.model.text import counted
+from annotator.model.work import Annotation, Finished, Verdict
+from annotator.store.backups import back_up
+from annotator.store.conflicts import list_conflicts, note_twins
+from annotator.store.merging import Merged, new_revisions, record_of, take_in
+from annotator.store.returned import EditedCopy, History, read_returned
+from annotator.store.study import Study
+from annotator.workflows.studies import SUFFIX, study_path
+from annotator.workflows.team.merged_names import keep_names_apart
+
+_NOUNS: dict[type[Record], str] = {
+    Rater: "rater",
+    Label: "label",
+    Run: "run",
+    ListeningTest: "listening test",
+    Recording: "recording",
+}
+
+
+@dataclass(frozen=True)
+class MergedCopy:
+    path: Path
+    revisions: int
+    """How many edits were new to the study."""
+    lines: tuple[str, ...]
+    """What they added, changed and removed."""
+
+
+@dataclass(frozen=True)
+class MergeReport:
+    copies: tuple[MergedCopy, ...]
+    problems: tuple[str, ...]
+    """One line for each copy that was refused."""
+    edited: tuple[Path, ...]
+    """Those of the refused that `ignore_edits` would let in."""
+    conflicts: int
+    """How many now wait for the lead, from this merge or earlier ones."""
+    backup: Path | None
+
+    @property
+    def lines(self) -> list[str]:
+        lines = []
+        for copy in self.copies:
+            lines.append(f"{copy.path}: {'merged' if copy.revisions else 'nothing new'}.")
+            lines += [f"  {line}" for line in copy.lines]
+        if self.backup:
+            lines.append(f"The study as it was before is kept as {self.backup}.")
+        if self.conflicts:
+            lines.append(
+                f"{counted(self.conflicts, 'conflict')} to settle: a rater changed the same "
+                "thing in two copies. Both versions are kept."
+            )
+        return lines
+
+
+def merge(
+    study: Study,
+    copies: Sequence[Path],
+    *,
+    ignore_edits: bool = False,
+    progress: Progress = no_progress,
+) -> MergeReport:
+    """A copy is a study file, its folder, or a folder of such folders.
+
+    With `ignore_edits`, a copy whose tables were changed by another program gives its history.
+    """
+    done, problems, edited, files = [], [], [], []
+    backup = None
+    for given in copies:
+        try:
+            files += _study_files(study, given)
+        except CoughmarkError as error:
+            problems.append(str(error))
+    for number, path in enumerate(files):
+        step = part_of(progress, number / len(files), (number + 1) / len(files))
+        step(0, f"Checking {path.name}")
+        try:
+            history = read_returned(study, path, ignore_edits=ignore_edits)
+            _guard_privacy(study, history)
+            if backup is None and new_revisions(study, history, part_of(step, 0.2, 0.3)):
+                backup = back_up(study.path, "before-merge")
+            done.append(_take(study, history, part_of(step, 0.3, 1)))
+        except CoughmarkError as error:
+            problems.append(str(error))
+            if isinstance(error, EditedCopy):
+                edited.append(path)
+    conflicts = len(list_conflicts(study))
+    return MergeReport(tuple(done), tuple(problems), tuple(edited), conflicts, backup)
+
+
+def _study_files(study: Study, given: Path) -> list[Path]:
+    try:
+        path = study_path(given)
+        if not path.is_dir():
+            if path.exists() and path.samefile(study.path):
+                raise file_error(path, "this is the study itself, not a returned copy")
+            return [path]
+        found = [
+            file
+            for file in sorted([*path.glob(f"*{SUFFIX}"), *path.glob(f"*/*{SUFFIX}")])
+            if not any(part.startswith(".") for part in file.relative_to(path).parts)
+            and (file.parent == path or file.parent.suffix != ".backups")
+            and file.is_file()
+            and not file.samefile(study.path)
+        ]
+    except OSError as error:
+        raise file_error(given, error) from error
+    if not found:
+        raise file_error(path, f"no returned copy (a {SUFFIX} file) in this folder")
+    return found
+
+
+def _guard_privacy(study: Study, history: History) -> None:
+    """Swapping the two files by mistake would pour everyone's work into one rater's copy."""
+    owner = study.settings.copy_for
+    if owner and any(getattr(record_of(r), "rater_id", owner) != owner for r in history.revisions):
+        cause = f"it has other raters' work, and {study.path.name} is a rater's copy"
+        raise file_error(history.source, f"{cause}; merge into the lead's study instead")
+
+
+def _take(study: Study, history: History, progress: Progress) -> MergedCopy:
+    if not new_revisions(study, history):
+        return MergedCopy(history.source, 0, ())
+    with study.transaction():
+        merged = take_in(study, history, progress)
+        note_twins(study, history, [*merged.added, *merged.changed])
+        renamed = keep_names_apart(study, merged, history.made_for)
+        lines = (*_work_lines(study, merged), *_setup_lines(merged), *renamed)
+    return MergedCopy(history.source, merged.revisions, lines or ("Only its history was new.",))
+
+
+def _work_lines(study: Study, merged: Merged) -> Iterator[str]:
+    tallies: dict[str, dict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+    outcomes = {"added": merged.added, "changed": merged.changed, "removed": merged.deleted}
+    for verb, records in outcomes.items():
+        for record in records:
+            if isinstance(record, Annotation | Verdict | Finished):
+                tallies[record.rater_id][verb][_work_noun(record)] += 1
+    for rater in sorted(study.select(Rater), key=lambda rater: rater.name):
+        parts = [
+            f"{verb} " + ", ".join(counted(nouns[noun], noun) for noun in sorted(nouns))
+            for verb, nouns in tallies[rater.id].items()
+        ]
+        if parts:
+            yield f"{rater.name}: {'; '.join(parts)}."
+
+
+def _work_noun(record: Annotation | Verdict | Finished) -> str:
+    if isinstance(record, Verdict):
+        return "listening answer" if record.test_id else "verdict"
+    return "annotation" if isinstance(record, Annotation) else "finished mark"
+
+
+def _setup_lines(merged: Merged) -> Iterator[str]:
+    for records, sentence in (
+        (merged.added, "Added the {} {}."),
+        (merged.restored, "Brought back the {} {}, which this work refers to."),
+    ):
+        for record in records:
+            if isinstance(record, Rater | Label | Run | ListeningTest | Recording):
+                yield sentence.format(_NOUNS[type(record)], record.name)

@@ -1,0 +1,52 @@
+"""Runs and listening tests from different copies may have one name. This tells them apart.
+
+What the lead made keeps its name. All that arrived under a name that clashes get their origin
+added, so the outcome is the same in whichever order they came.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from annotator.model.records import ListeningTest, Run
+from annotator.model.text import name_key
+from annotator.store.merging import Merged
+from annotator.store.study import Study
+
+_ARRIVALS = "merged names"
+_ID_CHARACTERS = 6
+
+
+def keep_names_apart(study: Study, merged: Merged, made_for: str) -> list[str]:
+    """Returns a line for each name that changed."""
+    new = {
+        record.id: [record.name, origin]
+        for records, origin in ((merged.added, made_for or "copy"), (merged.restored, "restored"))
+        for record in records
+        if isinstance(record, Run | ListeningTest)
+    }
+    if not new:
+        return []
+    arrivals: dict[str, list[str]] = new | (study.recall(_ARRIVALS) or {})
+    study.remember(_ARRIVALS, arrivals)
+    lines = []
+    with study.change("Tell merged names apart") as writer:
+        for records in (study.select(Run), study.select(ListeningTest)):
+            for record, name in zip(records, _distinct(records, arrivals), strict=True):
+                if name != record.name:
+                    writer.put(replace(record, name=name))
+                    lines.append(f"The name {record.name} is used twice, so one is now {name}.")
+    return lines
+
+
+def _distinct(records: Sequence[Run | ListeningTest], arrivals: dict[str, list[str]]) -> list[str]:
+    names = [arrivals[each.id][0] if each.id in arrivals else each.name for each in records]
+    for pattern in ("{0} ({1})", "{0} ({1} {2})"):
+        uses = Counter(map(name_key, names))
+        names = [
+            pattern.format(*arrivals[each.id], each.id[:_ID_CHARACTERS])
+            if each.id in arrivals and uses[name_key(name)] > 1
+            else name
+            for each, name in zip(records, names, strict=True)
+        ]
+    return names
