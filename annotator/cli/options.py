@@ -12,7 +12,7 @@ audio_argument = click.argument("audio", nargs=-1, required=True, type=PATH)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def _parse_settings(
+def parse_pairs(
     context: click.Context, option: click.Parameter, given: tuple[str, ...]
 ) -> dict[str, str]:
     settings = {}
@@ -29,7 +29,7 @@ set_option = click.option(
     "settings",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_parse_settings,
+    callback=parse_pairs,
     help="Set a parameter, or preset=NAME. May be repeated.",
 )
 
@@ -39,3 +39,13 @@ channel_option = click.option(
     callback=lambda context, option, number: None if number is None else number - 1,
     help="Use this channel (1 is the first) instead of mixing them all.",
 )
+
+where_option = click.option(
+    "--where",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Only recordings with this participant, class or metadata; also != < <= > >=. "
+    "May be repeated.",
+)
+
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace what is there.")

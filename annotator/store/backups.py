@@ -13,7 +13,7 @@ from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.ids import new_id
 from annotator.store.connection import connect, explained, study_format
 
-Occasion = Literal["routine", "before-merge", "before-upgrade", "before-restore"]
+Occasion = Literal["routine", "before-import", "before-merge", "before-upgrade", "before-restore"]
 
 KEPT_FOR_EACH_OCCASION = 5
 _STAMP = "%Y%m%d-%H%M%S-%f"

@@ -1,0 +1,30 @@
+"""What the import commands share."""
+
+import click
+
+from annotator.cli.console import fail_if_any, progress_bar, say
+from annotator.store.study import Study
+from annotator.workflows.importing.plan import Plan, carry_out
+
+dry_run_option = click.option(
+    "--dry-run", is_flag=True, help="Say what would be imported, and change nothing."
+)
+tier_option = click.option(
+    "--tier",
+    "tiers",
+    multiple=True,
+    metavar="NAME",
+    help="Take only this tier, worksheet or annotator. May be repeated.",
+)
+
+
+def import_and_report(study: Study, plan: Plan, dry_run: bool) -> None:
+    if not dry_run:
+        with progress_bar() as progress:
+            carry_out(study, plan, progress)
+    if plan.rows or not plan.problems:
+        unsaved = " Nothing was saved, as this is a dry run." if dry_run else ""
+        say("\n".join([*plan.notes, plan.summary + unsaved]))
+    elif plan.notes:
+        say("\n".join(plan.notes))
+    fail_if_any(plan.problems)

@@ -1,0 +1,69 @@
+"""Label files of any format as one file of another, with no study."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from annotator.formats.events import Event, LabelFile
+from annotator.formats.labels import ONE_RECORDING_FORMATS, LabelFormat, label_bytes, label_stem
+from annotator.model.errors import file_error
+from annotator.model.progress import Progress, no_progress
+from annotator.model.text import counted, name_key
+from annotator.workflows.importing.label_files import passed_over_notes, read_label_files
+from annotator.workflows.importing.plan import some_of
+
+
+@dataclass(frozen=True)
+class Converted:
+    recordings: dict[str, list[Event]]
+    """By the name that the files give, or else by the label file's stem."""
+    notes: Sequence[str]
+    problems: Sequence[str]
+    source: Path
+
+    def as_one_file(self, to: LabelFormat, keep_empty: bool = False) -> bytes:
+        """With `keep_empty`, a table has a row for each recording that holds no event."""
+        if to in ONE_RECORDING_FORMATS and len(self.recordings) > 1:
+            several = counted(len(self.recordings), "recording")
+            cause = f"it covers {several}, and {to} holds one; write to a folder instead"
+            raise file_error(self.source, cause)
+        events = [event for each in self.recordings.values() for event in each]
+        empty = [name for name, each in self.recordings.items() if keep_empty and not each]
+        return label_bytes(events, to, silent=empty)
+
+
+def convert_labels(
+    paths: Sequence[Path],
+    tiers: Sequence[str] = (),
+    predictions: bool = False,
+    progress: Progress = no_progress,
+) -> Converted:
+    read = read_label_files(paths, progress)
+    files = read.chosen(tiers, predictions)
+    notes = [note for file in files for note in file.notes]
+    if left := [file.path.name for file in files if file.predictions]:
+        notes.append(f"Not included: a model's predictions in {some_of(left)}.")
+    recordings: dict[str, list[Event]] = {}
+    for file, own_name in zip(files, _own_names(files), strict=True):
+        for name, _ in file.covered:
+            recordings.setdefault(name or own_name, [])
+        for event in file.events:
+            named = event if event.recording else replace(event, recording=own_name)
+            recordings[named.recording].append(named)
+    notes += passed_over_notes([path for path, _ in read.others])
+    return Converted(recordings, notes, read.problems, paths[0])
+
+
+def _own_names(files: Sequence[LabelFile]) -> list[str]:
+    """Stems, with their folders where equal stems lie in different ones."""
+    places = [(file.path.absolute().parent, label_stem(file.path)) for file in files]
+    uses = Counter(name_key(stem) for _, stem in set(places))
+    if max(uses.values(), default=1) == 1:
+        return [stem for _, stem in places]
+    try:
+        top = os.path.commonpath([folder for folder, _ in places])
+    except ValueError:  # on different Windows drives
+        return [(folder / stem).as_posix() for folder, stem in places]
+    return [(folder.relative_to(top) / stem).as_posix() for folder, stem in places]

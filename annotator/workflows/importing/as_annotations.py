@@ -1,0 +1,181 @@
+"""Label files as raters' work. One event stays one annotation, however often it is imported."""
+
+import bisect
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from annotator.model.draft import SAME_EVENT_IOU
+from annotator.model.ids import derived_id
+from annotator.model.records import Rater, Recording
+from annotator.model.span import Span
+from annotator.model.text import counted
+from annotator.model.work import Annotation, Finished, finished_id
+from annotator.store.deletions import deleted_by_raters
+from annotator.store.study import Study
+from annotator.workflows.importing.placing import Placed, Track
+from annotator.workflows.importing.plan import Outcome, some_of
+from annotator.workflows.recordings import recordings
+
+_NOTES = {
+    "repeated": "Taken once: {} with the same times and text as another.",
+    "differing": "Not added: {} that the rater already has with other edges. "
+    "Choose to replace the rater's annotations if the files are right.",
+    "edited": "Not added again: {} that the rater has changed or deleted since.",
+}
+
+
+def as_annotations(
+    study: Study, work: Sequence[tuple[Rater, Track]], finish_others: bool, replacing: bool
+) -> Outcome:
+    tracks: defaultdict[tuple[str, str], list[Track]] = defaultdict(list)
+    for rater, track in work:
+        tracks[rater.id, track.recording.id].append(track)
+    raters = list(dict.fromkeys(rater for rater, _ in work))
+    merger = _Merger(study, raters, replacing)
+    for (rater_id, _), own in tracks.items():
+        merger.take(rater_id, own)
+    parts = [
+        f"{counted(merger.tally['new'], 'new annotation')} by {some_of(r.name for r in raters)} "
+        f"in {counted(len({recording for _, recording in tracks}), 'recording')}"
+    ]
+    if merger.tally["known"]:
+        parts.append(f"{merger.tally['known']:,} already in the study")
+    if replacing:
+        parts.append(f"{len(merger.outcome.deleted):,} replaced or removed")
+    if finish_others:
+        others = [(r.id, each) for each in recordings(study) for r in raters]
+        empty = {
+            recording.id
+            for rater_id, recording in others
+            if (rater_id, recording.id) not in tracks and merger.finish_empty(rater_id, recording)
+        }
+        parts.append(f"{counted(len(empty), 'other recording')} marked finished with no event")
+    outcome, tally = merger.outcome, merger.tally
+    outcome.summary = "; ".join(parts) + "."
+    outcome.notes = [
+        text.format(counted(tally[key], "label")) for key, text in _NOTES.items() if tally[key]
+    ]
+    if tally["begun"]:
+        begun = counted(tally["begun"], "recording")
+        outcome.notes.append(f"Not marked finished: {begun} that the rater is still working on.")
+    return outcome
+
+
+class _Merger:
+    def __init__(self, study: Study, raters: Sequence[Rater], replacing: bool) -> None:
+        self.outcome = Outcome()
+        self.tally: Counter[str] = Counter()
+        self._replacing = replacing
+        self._annotations: defaultdict[tuple[str, str], list[Annotation]] = defaultdict(list)
+        self._finished: defaultdict[tuple[str, str], list[Finished]] = defaultdict(list)
+        for rater in raters:
+            for annotation in study.select(Annotation, rater_id=rater.id):
+                self._annotations[rater.id, annotation.recording_id].append(annotation)
+            for statement in study.select(Finished, rater_id=rater.id):
+                self._finished[rater.id, statement.recording_id].append(statement)
+        self._gone = deleted_by_raters(study, Annotation) | deleted_by_raters(study, Finished)
+
+    def take(self, rater_id: str, tracks: Sequence[Track]) -> None:
+        recording = tracks[0].recording
+        held = self._annotations[rater_id, recording.id]
+        wanted = self._distinct(rater_id, tracks)
+        before = len(self.outcome.put)
+        (self._replace if self._replacing else self._add)(held, wanted)
+        statement = _heard_in_full(rater_id, recording)
+        stated = {each.id: each.how for each in self._finished[rater_id, recording.id]}
+        untouched = statement.id not in stated and statement.id not in self._gone
+        got_labels = len(self.outcome.put) > before
+        if untouched or (got_labels and stated.get(statement.id) not in ("full", "excluded")):
+            self.outcome.put.append(statement)
+
+    def finish_empty(self, rater_id: str, recording: Recording) -> bool:
+        statement, key = _heard_in_full(rater_id, recording), (rater_id, recording.id)
+        if any(each.id == statement.id for each in self._finished[key]):
+            return False
+        if self._annotations[key] or statement.id in self._gone:
+            self.tally["begun"] += 1
+            return False
+        self.outcome.put.append(statement)
+        return True
+
+    def _distinct(self, rater_id: str, tracks: Sequence[Track]) -> list[Annotation]:
+        """Two files may hold one event, as `a.txt` and `a.TextGrid` do with other rounding."""
+        distinct: dict[str, Annotation] = {}
+        for track in tracks:
+            earlier = _Neighbours(list(distinct.values()))
+            for placed in track.events:
+                annotation = _annotation(rater_id, track.recording, placed)
+                if annotation.id in distinct or earlier.twin_of(annotation):
+                    self.tally["repeated"] += 1
+                else:
+                    distinct[annotation.id] = annotation
+        return list(distinct.values())
+
+    def _add(self, held: list[Annotation], wanted: list[Annotation]) -> None:
+        exact = {(each.span, each.label) for each in held}
+        ids = {each.id for each in held}
+        # An annotation that stands for one label of the files is not the twin of another.
+        claimed = {(each.span, each.label) for each in wanted}
+        others = _Neighbours([each for each in held if (each.span, each.label) not in claimed])
+        for annotation in wanted:
+            if (annotation.span, annotation.label) in exact:
+                self.tally["known"] += 1
+            elif annotation.id in ids or annotation.id in self._gone:
+                self.tally["edited"] += 1
+            elif others.twin_of(annotation):
+                self.tally["differing"] += 1
+            else:
+                self.tally["new"] += 1
+                self.outcome.put.append(annotation)
+
+    def _replace(self, held: list[Annotation], wanted: list[Annotation]) -> None:
+        exact = {(each.span, each.label): each for each in held}
+        kept = {same.id for each in wanted if (same := exact.get((each.span, each.label)))}
+        self.tally["known"] += len(kept)
+        left = {each.id: each for each in held if each.id not in kept}
+        others = _Neighbours(list(left.values()))
+        for annotation in wanted:
+            if (annotation.span, annotation.label) in exact:
+                continue
+            self.tally["new"] += 1
+            if twin := others.twin_of(annotation):
+                # Scores must still disclose that it began as a proposal.
+                annotation = replace(
+                    annotation,
+                    note=annotation.note or twin.note,
+                    proposal_ids=twin.proposal_ids,
+                    from_run_id=twin.from_run_id,
+                )
+            while annotation.id in kept:
+                annotation = replace(annotation, id=derived_id("again", annotation.id))
+            self.outcome.put.append(annotation)
+        self.outcome.deleted += left.values()
+
+
+class _Neighbours:
+    def __init__(self, annotations: list[Annotation]) -> None:
+        self._sorted = sorted(annotations, key=lambda each: each.span)
+        self._starts = [each.span.start for each in self._sorted]
+
+    def twin_of(self, annotation: Annotation) -> Annotation | None:
+        """An annotation of the same event: the same label, and mostly the same samples."""
+        alike = (each for each in self._near(annotation.span) if each.label == annotation.label)
+        return next((e for e in alike if e.span.iou(annotation.span) >= SAME_EVENT_IOU), None)
+
+    def _near(self, span: Span) -> Iterator[Annotation]:
+        first = bisect.bisect_left(self._starts, span.start - span.length)
+        return (self._sorted[i] for i in range(first, bisect.bisect_right(self._starts, span.end)))
+
+
+def _annotation(rater_id: str, recording: Recording, placed: Placed) -> Annotation:
+    span, event = placed
+    key = derived_id("imported", rater_id, recording.id, span.start, span.end, event.label)
+    return Annotation(
+        key, rater_id, recording.id, span, event.label, "imported", event.unsure, event.note
+    )
+
+
+def _heard_in_full(rater_id: str, recording: Recording) -> Finished:
+    key = finished_id(rater_id, recording.id, recording.span)
+    return Finished(key, rater_id, recording.id, recording.span, "full")

@@ -1,0 +1,128 @@
+"""Which recording a name in a table, or a label file's own name, means.
+
+Names are compared from the file name backwards, folder by folder, in any letter case. The audio
+suffix only breaks a tie, since labels made on `a.wav` also fit `a.flac`. A tie is never guessed.
+"""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+from annotator.formats.file_names import path_parts, without_audio_suffix
+from annotator.formats.labels import label_stem
+from annotator.formats.source import quoted
+from annotator.model.records import Recording
+from annotator.model.text import name_key
+from annotator.store.study import Study
+from annotator.workflows.recordings import audio_path
+
+_UPLOAD_PREFIX = re.compile(r"[0-9a-f]{8}-(.+)")
+_LABELS_ENDING = re.compile(r"(.+?)[ ._-]+(?:labels?|annotations?|events|segments|label track)")
+_NOT_IN_UPLOAD_NAMES = re.compile(r"[^-\w.]")
+
+
+class AmbiguousName(Exception):
+    """Its text is the cause; the caller knows the file and the line."""
+
+
+class _Entry(NamedTuple):
+    recording: Recording
+    parts: list[str]
+    """The file name, then its folders from the innermost."""
+
+
+def _backwards(text: str) -> list[str]:
+    return [name_key(part) for part in reversed(path_parts(text))]
+
+
+def _folders_of(path: Path) -> list[str]:
+    return _backwards(os.path.realpath(path.parent))
+
+
+class RecordingIndex:
+    def __init__(self, study: Study, recordings: Iterable[Recording]) -> None:
+        self._by_name: dict[str, Recording] = {}
+        self._by_stem: defaultdict[str, list[_Entry]] = defaultdict(list)
+        self._by_folder: defaultdict[tuple[str, str], list[_Entry]] = defaultdict(list)
+        self._by_upload_name: defaultdict[str, list[_Entry]] = defaultdict(list)
+        for recording in recordings:
+            self._by_name[name_key(recording.name)] = recording
+            place = str(audio_path(study, recording)) if recording.path else recording.name
+            entry = _Entry(recording, _backwards(place))
+            # A relinked file may have been renamed, and is then known by both names.
+            names = {entry.parts[0], _backwards(recording.name)[0]}
+            for stem in set(map(without_audio_suffix, names)):
+                self._by_stem[stem].append(entry)
+                self._by_folder[stem, "".join(entry.parts[1:2])].append(entry)
+                uploaded = _NOT_IN_UPLOAD_NAMES.sub("", stem.replace(" ", "_"))
+                self._by_upload_name[uploaded].append(entry)
+
+    def named(self, name: str, table: Path) -> Recording | None:
+        """The recording that a cell of this table names."""
+        file, *folders = _backwards(name)
+        stem = without_audio_suffix(file)
+        exact = self._by_name.get("/".join([*reversed(folders), file]))
+        if exact and (folders or len(self._by_stem.get(stem, ())) < 2):
+            return exact
+        entries = self._candidates(stem, folders)
+        if not entries and (upload := _UPLOAD_PREFIX.fullmatch(stem)):
+            entries = self._by_upload_name.get(upload[1], [])
+        entries = [entry for entry in entries if not _contradicts(entry, folders)]
+        if not folders and len(entries) > 1:
+            here = _folders_of(table)
+            beside = [entry for entry in entries if entry.parts[1:] == here]
+            if not beside and exact:
+                return exact
+            entries = beside or entries
+        return _only(entries, name, file, folders)
+
+    def of_label_file(self, path: Path) -> Recording | None:
+        """The recording of the same stem: `a.txt`, `a.wav.txt` or `a_labels.txt` for `a.wav`."""
+        folders = _folders_of(path)
+        for file in _readings(name_key(label_stem(path))):
+            if entries := self._candidates(without_audio_suffix(file), folders):
+                if len(entries) > 1:
+                    entries = _in_like_folders(entries, folders)
+                return _only(entries, label_stem(path), file, folders)
+        return None
+
+    def _candidates(self, stem: str, folders: Sequence[str]) -> list[_Entry]:
+        # Thousands of files may share a stem, so the folder is looked up rather than searched.
+        in_folder = self._by_folder.get((stem, folders[0])) if folders else None
+        return in_folder or self._by_stem.get(stem, [])
+
+
+def _readings(stem: str) -> Iterator[str]:
+    yield stem
+    if match := _LABELS_ENDING.fullmatch(stem):
+        yield match[1]
+
+
+def _contradicts(entry: _Entry, folders: Sequence[str]) -> bool:
+    """`p2/cough.wav` is not the study's `p1/cough.wav`, though it is its `cough.wav`."""
+    own = _backwards(entry.recording.name)[1:2]
+    return bool(own and folders) and own[0] not in folders
+
+
+def _in_like_folders(entries: list[_Entry], folders: Sequence[str]) -> list[_Entry]:
+    """`p1/labels/a.txt` goes with `p1/audio/a.wav` rather than with `p2/audio/a.wav`."""
+    shared = [len({*entry.parts[1:]} & {*folders}) for entry in entries]
+    most = max(shared)
+    return [entry for entry, count in zip(entries, shared, strict=True) if count == most]
+
+
+def _only(entries: list[_Entry], name: str, file: str, folders: Sequence[str]) -> Recording | None:
+    def closeness(entry: _Entry) -> tuple[int, bool]:
+        pairs = zip(entry.parts[1:], folders, strict=False)
+        return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs))), entry.parts[0] == file
+
+    best = max(map(closeness, entries), default=None)
+    tied = [entry.recording for entry in entries if closeness(entry) == best]
+    if len(tied) > 1:
+        either = f"{tied[0].name} or {tied[1].name}"
+        raise AmbiguousName(f"{quoted(name)} could be {either}; give its folder and suffix too")
+    return tied[0] if tied else None

@@ -1,0 +1,68 @@
+"""An import is first a plan, which can be shown, and then one change to the study."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from annotator.model.errors import file_error
+from annotator.model.progress import Progress, no_progress
+from annotator.model.records import Record
+from annotator.store.backups import back_up
+from annotator.store.study import Study
+
+_BATCH = 1000
+
+
+@dataclass(frozen=True)
+class Plan:
+    title: str
+    revision: int
+    """Of the study when it was read for this plan."""
+    put: Sequence[Record]
+    summary: str
+    """What it adds, in words that hold both before and after."""
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | int]]
+    """The preview."""
+    notes: Sequence[str] = ()
+    problems: Sequence[str] = ()
+    """One line for each file that stays out."""
+    deleted: Sequence[Record] = ()
+
+    @property
+    def changes_nothing(self) -> bool:
+        return not (self.put or self.deleted)
+
+
+@dataclass
+class Outcome:
+    """The part of a plan that depends on what the labels become."""
+
+    summary: str = ""
+    put: list[Record] = field(default_factory=list)
+    deleted: list[Record] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def carry_out(study: Study, plan: Plan, progress: Progress = no_progress) -> Plan:
+    """Save all of the plan, or, if cancelled or failing, none of it."""
+    if plan.changes_nothing:
+        return plan
+    if plan.deleted:
+        back_up(study.path, "before-import")
+    with study.change(plan.title) as writer:
+        if study.revision() != plan.revision:
+            raise file_error(study.path, "it changed meanwhile, so nothing was imported; try again")
+        writer.delete(*plan.deleted)
+        for start in range(0, len(plan.put), _BATCH):
+            progress(start / len(plan.put), "Saving")
+            writer.put_all(plan.put[start : start + _BATCH])
+    return plan
+
+
+def some_of(names: Iterable[str], most: int = 5) -> str:
+    """`a, b, c and 12 more`."""
+    rest = iter(names)
+    shown = ", ".join(islice(rest, most))
+    more = sum(1 for _ in rest)
+    return f"{shown} and {more:,} more" if more else shown

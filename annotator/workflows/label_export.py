@@ -1,0 +1,144 @@
+"""Writing the gold standard, a rater's work or a run as label files."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from annotator.formats.atomic import write_file
+from annotator.formats.events import Event
+from annotator.formats.file_names import path_parts, without_audio_suffix
+from annotator.formats.labels import ONE_RECORDING_FORMATS, SUFFIXES, LabelFormat, label_bytes
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.text import counted, name_key, safe_file_name
+from annotator.store.study import Study
+from annotator.workflows.filtering import filter_recordings
+from annotator.workflows.sources import GOLD, RecordingEvents, Source, source_events
+from annotator.workflows.studies import unused_name
+
+
+class AlreadyExists(CoughmarkError):
+    """Nothing was written, because a file would have been replaced."""
+
+
+@dataclass(frozen=True)
+class ExportedLabels:
+    summary: str
+    notes: Sequence[str]
+
+
+def format_for(path: Path | None) -> LabelFormat:
+    """The format that a file's suffix asks for; CSV if it asks for none."""
+    suffix = path.suffix.lower() if path else ""
+    return next((name for name, known in SUFFIXES.items() if known.lower() == suffix), "csv")
+
+
+def export_labels(
+    study: Study,
+    target: Path,
+    to: LabelFormat,
+    source: Source = GOLD,
+    *,
+    label: str | None = None,
+    where: Sequence[str] = (),
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> ExportedLabels:
+    """A table is one file. For the other formats `target` is a folder, with a file a recording."""
+    found = source_events(
+        study, source, label, with_unfinished=True, progress=part_of(progress, 0, 0.5)
+    )
+    wanted = {r.id for r in filter_recordings((e.recording for e in found.recordings), where)}
+    # An empty file says "no event", which is not known of a recording that nobody finished.
+    chosen = [e for e in found.recordings if e.recording.id in wanted and (e.events or _whole(e))]
+    if not chosen:
+        among = " in the recordings chosen" if where else ""
+        raise file_error(study.path, f"there is nothing to export from {found.words}{among}")
+    events = {each.recording.name: _in_seconds(each, source, to) for each in chosen}
+    if to in ONE_RECORDING_FORMATS:
+        lengths_s = {each.recording.name: each.recording.duration_s for each in chosen}
+        write_folder(target, events, to, lengths_s, overwrite, part_of(progress, 0.5, 1))
+    else:
+        rows = [event for each in events.values() for event in each]
+        empty = [name for name, each in events.items() if not each]
+        write_new(target, label_bytes(rows, to, silent=empty), overwrite)
+    notes = list(found.notes)
+    if partly := sum(not _whole(each) for each in chosen):
+        notes.append(f"Not finished from start to end: {counted(partly, 'exported recording')}.")
+    amount = counted(sum(map(len, events.values())), "label")
+    held = f"{amount} in {counted(len(chosen), 'recording')}"
+    return ExportedLabels(f"Wrote {found.words} to {target}: {held}.", notes)
+
+
+def write_new(path: Path, content: bytes, overwrite: bool) -> None:
+    _refuse_existing([path], overwrite)
+    _write(path, content)
+
+
+def write_folder(
+    folder: Path,
+    recordings: Mapping[str, Sequence[Event]],
+    to: LabelFormat,
+    lengths_s: Mapping[str, float] | None = None,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> None:
+    """A file for each recording, in folders as its name has them. Cancelling writes none."""
+    contents = {}
+    for name, path in _file_names(list(recordings), SUFFIXES[to]).items():
+        progress(len(contents) / len(recordings), "Writing labels")
+        contents[folder / path] = label_bytes(recordings[name], to, (lengths_s or {}).get(name, 0))
+    _refuse_existing(list(contents), overwrite)
+    for path, content in contents.items():
+        _write(path, content)
+
+
+def _file_names(names: Sequence[str], suffix: str) -> dict[str, Path]:
+    """`a.txt` for `a.wav`; but `a.wav.txt` and `a.mp3.txt` where both are there."""
+    safe = {name: "/".join(map(safe_file_name, path_parts(name))) for name in names}
+    sharing: dict[str, list[str]] = {}
+    for name in names:
+        sharing.setdefault(name_key(without_audio_suffix(safe[name])), []).append(name)
+    paths = {}
+    for alike in sharing.values():
+        taken: list[str] = []
+        for name in alike:
+            stem = without_audio_suffix(safe[name]) if len(alike) == 1 else safe[name]
+            taken.append(unused_name(stem, taken))
+            paths[name] = Path(taken[-1] + suffix)
+    return paths
+
+
+def _refuse_existing(paths: Sequence[Path], overwrite: bool) -> None:
+    if not overwrite and (taken := [path for path in paths if os.path.lexists(path)]):
+        more = f", as do {counted(len(taken) - 1, 'other')}" if len(taken) > 1 else ""
+        raise AlreadyExists(f"{taken[0]}: already exists{more}; choose another place, or overwrite")
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise file_error(path.parent, error) from error
+    write_file(path, content)
+
+
+def _whole(each: RecordingEvents) -> bool:
+    return list(each.coverage.finished) == [each.recording.span]
+
+
+def _in_seconds(each: RecordingEvents, source: Source, to: LabelFormat) -> list[Event]:
+    recording, own = each.recording, source.kind == "rater"
+    return [
+        Event(
+            *(round(seconds, 7) for seconds in event.span.seconds(recording.rate)),
+            label=event.label,
+            recording=recording.name,
+            tier=source.name or "gold",
+            score=event.score,
+            unsure=own and any(annotation.unsure for annotation in event.annotations),
+            note="; ".join(a.note for a in event.annotations if own and a.note),
+        )
+        for event in each.events
+    ]
