@@ -4,6 +4,7 @@ The history stores rows as JSON keyed by column, so a step that adds or renames 
 rewrite `revisions.data` to match; `coughmark check` compares the two.
 """
 
+import sqlite3
 from collections.abc import Callable
 
 from sqlite_utils import Database
@@ -204,7 +205,7 @@ def migrate(db: Database) -> None:
         for step in STEPS[format_of(db) :]:
             step(db)
         if db.execute("PRAGMA foreign_key_check").fetchone():
-            raise ValueError("the upgrade would leave rows that refer to nothing")
+            raise sqlite3.IntegrityError("the upgrade would leave rows that refer to nothing")
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {len(STEPS)}")
         db.conn.commit()

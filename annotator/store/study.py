@@ -74,7 +74,9 @@ class Study:
 
     @property
     def read_only(self) -> bool:
-        return not (os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK))
+        effective = os.access in os.supports_effective_ids
+        places = (self.path, self.path.parent)
+        return not all(os.access(place, os.W_OK, effective_ids=effective) for place in places)
 
     @property
     def settings(self) -> Settings:

@@ -1,0 +1,137 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from annotator.model import records, work
+from annotator.model.errors import CoughmarkError
+from annotator.model.span import Span
+from annotator.store import migrations
+from annotator.store.backups import list_backups
+from annotator.store.integrity import find_faults
+from annotator.store.study import Study
+from annotator.store.tables import TABLES
+
+A_DAY = Span(2**32 + 1, 2**32 + 9)
+ONE_OF_EACH = [
+    records.Settings("study", "unanimity", True, True, "a"),
+    records.Label("l", "咳", 3),
+    records.Rater("a", "Zoë <b>", True),
+    records.Recording(
+        "r", "é.wav", "../é.wav", 48_000, 2**33, 2, 1, "f", "h", "d", "cut", False, "p", "c",
+        "2024-01-01T22:00:00+01:00", {"age": "40"},
+    ),
+    records.Run("run", "rms", "method", "rms", "1", {"threshold": 0.1, "on": True}, ("r",), "t"),
+    records.Analysis("an", "run", "r", ({"track": "rms", "value": 0.25},), {"ran": "sd"}),
+    records.Proposal("p", "run", "r", A_DAY, 0.1 + 0.2, "snore"),
+    records.Preset("pre", "mine", "rms", {"threshold": 1e-9}, ("r",)),
+    records.Assignment("as", "a", "r", A_DAY, True),
+    records.ListeningTest("t", "test", 2**40, 0.1, "t"),
+    records.ListeningItem("i", "t", "p", False),
+    records.Suggestion("s", "p", "r", "snore", 0.75, "1-NN"),
+    work.Verdict("v", "a", "p", "r", None, "listening", "not a cough", "t", "repeat", "t"),
+    work.Annotation("n", "a", "r", A_DAY, "咳", "adjusted", True, "a\n'b'", ("p",), "run"),
+    work.Finished("f", "a", "r", A_DAY, "above floor"),
+    work.Decision("d", "r", A_DAY, "digest", ({"start": 1, "end": 2, "label": "咳"},), "a"),
+]  # fmt: skip
+
+
+def run_sql(path, *statements):
+    with closing(sqlite3.connect(path, isolation_level=None)) as db:
+        return [db.execute(statement).fetchall() for statement in statements][-1]
+
+
+def test_every_kind_of_record_reads_back_as_it_was_written(tmp_path):
+    assert {type(each) for each in ONE_OF_EACH} == {t.record_type for t in TABLES.values()}
+    with Study.create(tmp_path / "s ?#%é.coughmark") as study, study.change("All") as writer:
+        writer.put_all(ONE_OF_EACH)
+    with Study(study.path) as again:
+        assert [again.get(type(each), each.id) for each in ONE_OF_EACH] == ONE_OF_EACH
+        assert find_faults(again) == []
+
+
+def test_numpys_numbers_are_stored_as_numbers(study):
+    old = study.select(records.Proposal)[0]
+    span = Span(np.int64(3), np.int32(5))
+    with study.change("Add") as writer:
+        writer.put(records.Proposal("n", old.run_id, old.recording_id, span, np.float32(0.5)))
+    sql = "SELECT start_sample + end_sample, score FROM proposals WHERE id = 'n'"
+    assert run_sql(study.path, sql) == [(8, 0.5)]
+
+
+def test_a_change_that_fails_midway_leaves_nothing(study):
+    before = study.changes(), study.select(records.Rater)
+    with pytest.raises(ZeroDivisionError), study.change("Outer") as outer:
+        outer.put(records.Rater("x", "X"))
+        with study.change("Inner") as inner:
+            inner.put(records.Rater("y", "Y"))
+        raise ZeroDivisionError
+    with pytest.raises(CoughmarkError, match="referring to nothing"), study.change("O") as writer:
+        writer.put(records.Rater("z", "Z"), work.Finished("f", "z", "none", Span(0, 1), "full"))
+    assert (study.changes(), study.select(records.Rater)) == before
+
+
+def test_a_plain_copy_of_an_open_study_holds_everything(study, tmp_path):
+    with study.change("Add") as writer:
+        writer.put(records.Rater("x", "X"))
+    with Study(shutil.copy(study.path, tmp_path / "mailed.coughmark")) as copy:
+        assert copy.get(records.Rater, "x").name == "X"
+
+
+def test_a_row_edited_behind_the_history_is_found(study):
+    run_sql(study.path, "UPDATE raters SET name = 'Z' WHERE name = 'A'")
+    assert find_faults(study) == ["the table raters differs from the history in 1 row"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: path.write_bytes(b""), "not a Coughmark study"),
+        (lambda path: path.write_text("start,end\n" * 500), "not a Coughmark study"),
+        (lambda path: run_sql(path, "PRAGMA application_id = 7"), "not a Coughmark study"),
+        (lambda path: run_sql(path, "PRAGMA user_version = 999"), "newer Coughmark"),
+        (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),
+    ],
+)
+def test_a_foreign_newer_or_damaged_file_is_refused_untouched(study, cli, spoil, cause):
+    study.close()
+    spoil(study.path)
+    before = study.path.read_bytes(), sorted(study.path.parent.iterdir())
+    outcome = cli("propose", study.path, "--method", "rms")
+    assert outcome.status == 1 and outcome.err.count("\n") == 1
+    assert "test.coughmark" in outcome.err and cause in outcome.err
+    assert (study.path.read_bytes(), sorted(study.path.parent.iterdir())) == before
+
+
+def test_a_missing_study_is_not_created(tmp_path):
+    with pytest.raises(CoughmarkError, match=r"typo\.coughmark: no such study"):
+        Study(tmp_path / "typo.coughmark")
+    assert list(tmp_path.iterdir()) == []
+
+
+def add_index(db):
+    db.execute("CREATE INDEX raters_by_name ON raters (name)")
+
+
+def test_an_upgrade_follows_a_backup(study, monkeypatch):
+    current = len(migrations.STEPS)
+    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, add_index])
+    with Study(study.path) as upgraded:
+        assert find_faults(upgraded) == []
+    (backup,) = list_backups(study.path)
+    assert backup.occasion == "before-upgrade"
+    assert run_sql(backup.path, "PRAGMA user_version") == [(current,)]
+    assert run_sql(study.path, "PRAGMA user_version") == [(current + 1,)]
+
+
+@pytest.mark.parametrize("last", ["DELETE FROM runs", "SELECT nothing FROM nowhere"])
+def test_an_upgrade_that_breaks_midway_changes_nothing(study, monkeypatch, last):
+    study.close()
+    before = study.path.read_bytes()
+    steps = [*migrations.STEPS, add_index, lambda db: db.execute(last)]
+    monkeypatch.setattr(migrations, "STEPS", steps)
+    with pytest.raises(CoughmarkError, match=r"test\.coughmark"):
+        Study(study.path)
+    assert study.path.read_bytes() == before
