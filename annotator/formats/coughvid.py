@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from annotator.formats import limits
-from annotator.formats.json_file import as_text, looks_like_json, parse_json
+from annotator.formats.json_file import as_text, parse_json
 from annotator.formats.metadata_table import CLASS_COLUMNS, PARTICIPANT_COLUMNS, Facts
-from annotator.formats.source import decode, read_bytes, unrecognised
+from annotator.formats.source import decode, read_bytes
 from annotator.formats.table import column_key
 from annotator.model.text import tidy
 
 _LABEL_KEYS = {"starttimes", "endtimes", "annotations", "completions", "predictions"}
 
 
-def read_sidecar(path: Path) -> Facts:
-    text = decode(read_bytes(path), path)
-    document = parse_json(text, path) if looks_like_json(text) else None
+def read_sidecar(path: Path) -> Facts | None:
+    """None for sound JSON of another kind, such as labels."""
+    document = parse_json(decode(read_bytes(path), path), path)
     if not isinstance(document, dict) or _LABEL_KEYS & set(map(column_key, document)):
-        raise unrecognised(path, "not a JSON object of facts about one recording")
+        return None
     metadata = _flattened(document, "")
     limits.refuse_above(limits.COLUMNS, len(metadata), "columns", path)
     by_key = {column_key(name): value for name, value in metadata.items()}

@@ -16,7 +16,7 @@ from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Recording
 from annotator.model.text import counted, name_key, tidy
 from annotator.store.study import Study
-from annotator.workflows.importing.metadata import with_sidecar
+from annotator.workflows.importing.sidecars import with_sidecars
 from annotator.workflows.parallel import map_files
 from annotator.workflows.recordings import HASHED_ON_OPENING_BYTES, stored_path
 from annotator.workflows.studies import building_study, furnish
@@ -75,11 +75,13 @@ def add_recordings(
     probed, problems = probe(
         study, files, channel=channel, hash_later=hash_later, progress=progress
     )
+    probed, sidecar_notes = with_sidecars(study, probed)
     with study.change("Add recordings") as writer:
         present = study.select(Recording, is_clip=False)
         fresh, already_there, notes = _without_duplicates(probed, present)
         added = _named_apart(fresh, study, present)
         writer.put_all(added)
+    notes += sidecar_notes
     notes += [f"{each.name}: {each.damage}" for each in added if each.damage]
     return Added(tuple(added), already_there, tuple(notes), tuple(problems))
 
@@ -110,7 +112,7 @@ def _probe_file(
 ) -> Recording:
     with open_audio(file.path, channel, part_of(progress, 0, 0.7)) as audio:
         later = hash_later and file.path.stat().st_size > HASHED_ON_OPENING_BYTES
-        recording = Recording(
+        return Recording(
             id="",
             name=file.name,
             path="",
@@ -123,7 +125,6 @@ def _probe_file(
             decoder=audio.decoder,
             damage=audio.damage,
         )
-    return with_sidecar(recording, file.path)
 
 
 def _without_duplicates(

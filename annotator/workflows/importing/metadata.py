@@ -1,22 +1,206 @@
 """Giving recordings a participant, a class, a start time and other facts."""
 
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from annotator.formats.coughvid import read_sidecar
-from annotator.model.errors import CoughmarkError
+from annotator.formats.metadata_table import Facts, read_metadata, with_metadata_header
+from annotator.formats.source import Unrecognised, find_sources, quoted, unrecognised
+from annotator.formats.table import Row, Table
+from annotator.formats.table_reader import TABLE_SUFFIXES, read_tables
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Recording
+from annotator.model.text import counted
+from annotator.store.study import Study
+from annotator.workflows.filtering import facts_of
+from annotator.workflows.importing.metadata_keys import RowMatcher
+from annotator.workflows.importing.pairing import AmbiguousName, RecordingIndex
+from annotator.workflows.importing.plan import Plan, carry_out, some_of
+from annotator.workflows.importing.sidecars import with_facts
+
+ROLES = ("key", "participant", "class", "start time")
+_HEADER = ("Recording", "Participant", "Class", "Start time", "Other facts")
+_NO_MATCH = "no column names a recording of the study by its file name, path or id"
 
 
-def with_sidecar(recording: Recording, audio_path: Path) -> Recording:
-    """With the facts of the JSON file beside the audio, as COUGHVID has, if there is one."""
-    try:
-        facts = read_sidecar(audio_path.with_suffix(".json"))
-    except CoughmarkError:
-        return recording
-    return replace(
-        recording,
-        participant=facts.participant,
-        class_name=facts.class_name,
-        metadata=facts.metadata,
+@dataclass(frozen=True)
+class MetadataPlan(Plan):
+    columns: Sequence[str] = ()
+    """The names in the tables' headers, any of which can be chosen for a role."""
+
+
+@dataclass
+class _Reading:
+    facts: list[tuple[str, Facts]] = field(default_factory=list)
+    """With the id of the recording."""
+    notes: list[str] = field(default_factory=list)
+
+
+def import_metadata(
+    study: Study,
+    paths: Sequence[Path],
+    columns: Mapping[str, str] | None = None,
+    progress: Progress = no_progress,
+) -> Plan:
+    """Import tables and JSON sidecars. `columns` may name the column for any of `ROLES`."""
+    plan = plan_metadata(study, paths, columns or {}, part_of(progress, 0, 0.8))
+    return carry_out(study, plan, part_of(progress, 0.8, 1))
+
+
+def plan_metadata(
+    study: Study,
+    paths: Sequence[Path],
+    columns: Mapping[str, str],
+    progress: Progress = no_progress,
+) -> MetadataPlan:
+    revision = study.revision()
+    before = {recording.id: recording for recording in study.select(Recording)}
+    reader = _Reader(study, before, columns)
+    notes, problems, others = [], [], []
+    sources = find_sources(paths, (*TABLE_SUFFIXES, ".json"))
+    for number, (path, folder) in enumerate(sources):
+        progress(number / len(sources), "Reading metadata")
+        try:
+            notes += reader.take(path)
+        except CoughmarkError as error:
+            if folder and isinstance(error, Unrecognised):
+                others.append(path.name)
+            else:
+                problems.append(str(error))
+    described = [each for each in reader.recordings.values() if each.id in reader.described]
+    changed = [each for each in described if each != before[each.id]]
+    if others:
+        files = counted(len(others), "file")
+        notes.append(f"Passed over {files} without facts on these recordings: {some_of(others)}.")
+    if not described and not problems:
+        problems.append(str(file_error(", ".join(map(str, paths)), "no metadata was found")))
+    missed = [r.name for r in before.values() if r.id not in reader.described and not r.is_clip]
+    if described and missed:
+        notes.append(f"Nothing is said of {counted(len(missed), 'recording')}: {some_of(missed)}.")
+    if replaced := sum(_replaced_values(before[each.id], each) for each in changed):
+        notes.append(f"Replaced: {counted(replaced, 'earlier value')}.")
+    same = f"; {len(described) - len(changed):,} had it already" if described != changed else ""
+    summary = f"New metadata for {counted(len(changed), 'recording')}{same}."
+    rows = [_preview(each) for each in described]
+    return MetadataPlan(
+        "Import metadata",
+        revision,
+        changed,
+        summary,
+        _HEADER,
+        rows,
+        notes,
+        problems,
+        columns=list(reader.column_names),
     )
+
+
+class _Reader:
+    """Files are taken in turn, so one may give the participants that the next is keyed by."""
+
+    def __init__(
+        self, study: Study, recordings: Mapping[str, Recording], columns: Mapping[str, str]
+    ) -> None:
+        self.recordings = dict(recordings)
+        self.described: set[str] = set()
+        self.column_names: dict[str, None] = {}
+        self._study, self._columns = study, columns
+        self._index = RecordingIndex(study, (r for r in recordings.values() if not r.is_clip))
+        self._matcher: RowMatcher | None = None
+
+    def take(self, path: Path) -> list[str]:
+        reading = self._sidecar(path) if path.suffix.lower() == ".json" else self._tables(path)
+        for recording_id, facts in reading.facts:
+            self.recordings[recording_id] = with_facts(self.recordings[recording_id], facts)
+            self.described.add(recording_id)
+        self._matcher = None
+        return reading.notes
+
+    def _sidecar(self, path: Path) -> _Reading:
+        facts = read_sidecar(path)
+        if facts is None:
+            raise unrecognised(path, "not a JSON object of facts about one recording")
+        try:
+            recording = self._index.of_label_file(path)
+        except AmbiguousName as error:
+            raise file_error(path, str(error)) from None
+        if recording is None:
+            raise unrecognised(path, f"the study has no recording called {quoted(path.stem)}")
+        return _Reading([(recording.id, facts)])
+
+    def _tables(self, path: Path) -> _Reading:
+        self._matcher = self._matcher or RowMatcher(self._study, list(self.recordings.values()))
+        tables = [table for table in read_tables(path) if table.rows]
+        headed = [with_metadata_header(table) for table in tables]
+        for table in filter(None, headed):
+            self.column_names |= dict.fromkeys(filter(None, table.header.cells))
+        reading = _Reading()
+        for whole, below in zip(tables, headed, strict=True):
+            if below is None or not self._read_table(below, self._matcher, reading):
+                reading.notes.append(whole.remark(f"passed over: {_NO_MATCH}"))
+        if not reading.facts:
+            unnamed = "it needs a first line that names its columns, such as file and participant"
+            raise unrecognised(path, _NO_MATCH if any(headed) else unnamed)
+        return reading
+
+    def _read_table(self, table: Table, matcher: RowMatcher, reading: _Reading) -> bool:
+        keyed = matcher.match(table, self._columns.get("key", ""))
+        if keyed is None:
+            return False
+        rows = [row for row in table.rows if keyed.ids_by_line[row.line]]
+        read = read_metadata(table, keyed.column, self._columns)
+        said: defaultdict[str, list[tuple[Row, Facts]]] = defaultdict(list)
+        for row, facts in read.rows:
+            for recording_id in keyed.ids_by_line[row.line]:
+                said[recording_id].append((row, facts))
+        varying: dict[str, None] = {}
+        for recording_id, sayings in said.items():
+            name = self.recordings[recording_id].name
+            reading.facts.append((recording_id, _agreed(table, name, sayings, varying)))
+        roles = "".join(f"; {role} from {column}" for role, column in read.roles.items())
+        reading.notes += [table.remark(f"matched by {keyed.words}{roles}"), *read.notes]
+        if varying:
+            text = f"left out where rows for one recording differ: {some_of(varying)}"
+            reading.notes.append(table.remark(text))
+        if len(rows) < len(table.rows):
+            lost = [row for row in table.rows if not keyed.ids_by_line[row.line]]
+            names = some_of(row.cell(keyed.column) or f"line {row.line}" for row in lost)
+            reading.notes.append(
+                table.remark(f"no recording for {counted(len(lost), 'row')}: {names}")
+            )
+        return True
+
+
+def _agreed(
+    table: Table, name: str, sayings: list[tuple[Row, Facts]], varying: dict[str, None]
+) -> Facts:
+    """What several rows say of one recording. Names of facts that vary are added to `varying`."""
+    roles: dict[str, tuple[Row, str]] = {}
+    values: defaultdict[str, set[str]] = defaultdict(set)
+    for row, facts in sayings:
+        own = (facts.participant, facts.class_name, facts.start_time)
+        for role, value in zip(ROLES[1:], own, strict=True):
+            if value and roles.setdefault(role, (row, value))[1] != value:
+                first, other = roles[role]
+                both = f"{quoted(value)} here, but {quoted(other)} in line {first.line}"
+                raise table.error(f"the {role} of {name} is {both}", row)
+        for column, value in facts.metadata.items():
+            values[column].add(value)
+    varying |= dict.fromkeys(column for column, seen in values.items() if len(seen) > 1)
+    participant, class_name, start = (roles[r][1] if r in roles else "" for r in ROLES[1:])
+    metadata = {column: seen.pop() for column, seen in values.items() if len(seen) == 1}
+    return Facts(participant, class_name, start, metadata)
+
+
+def _replaced_values(old: Recording, new: Recording) -> int:
+    values = facts_of(new)
+    return sum(bool(value) and values[name] != value for name, value in facts_of(old).items())
+
+
+def _preview(recording: Recording) -> list[str]:
+    others = ", ".join(f"{name}={value}" for name, value in recording.metadata.items())
+    start = recording.start_time.replace("T", " ")
+    return [recording.name, recording.participant, recording.class_name, start, others]

@@ -49,10 +49,13 @@ class RecordingIndex:
         self._by_stem: defaultdict[str, list[_Entry]] = defaultdict(list)
         self._by_folder: defaultdict[tuple[str, str], list[_Entry]] = defaultdict(list)
         self._by_upload_name: defaultdict[str, list[_Entry]] = defaultdict(list)
+        self._below: defaultdict[str, list[Recording]] = defaultdict(list)
         for recording in recordings:
             self._by_name[name_key(recording.name)] = recording
             place = str(audio_path(study, recording)) if recording.path else recording.name
             entry = _Entry(recording, _backwards(place))
+            for folder in {*_backwards(recording.name)[1:], *entry.parts[1:2]}:
+                self._below[folder].append(recording)
             # A relinked file may have been renamed, and is then known by both names.
             names = {entry.parts[0], _backwards(recording.name)[0]}
             for stem in set(map(without_audio_suffix, names)):
@@ -89,6 +92,10 @@ class RecordingIndex:
                     entries = _in_like_folders(entries, folders)
                 return _only(entries, label_stem(path), file, folders)
         return None
+
+    def in_folder(self, name: str) -> list[Recording]:
+        """Those below a folder of this name, as Coswara has one for each participant."""
+        return self._below.get(name_key(name), [])
 
     def _candidates(self, stem: str, folders: Sequence[str]) -> list[_Entry]:
         # Thousands of files may share a stem, so the folder is looked up rather than searched.
