@@ -1,0 +1,1 @@
+"""Exporting clips as a data set."""

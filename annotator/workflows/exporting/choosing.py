@@ -1,0 +1,147 @@
+"""Which events become clips, as far as that is known without reading audio."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from annotator.model.errors import file_error
+from annotator.model.progress import Progress, no_progress
+from annotator.model.records import ListeningTest, Proposal, Rater, Recording, Run
+from annotator.model.span import Span
+from annotator.stats.disputes import Event
+from annotator.store.judged_runs import judged_runs
+from annotator.store.study import Study
+from annotator.workflows.exporting.options import ExportOptions, Filters, check_options
+from annotator.workflows.filtering import filter_recordings
+from annotator.workflows.results.verdict_groups import VerdictGroup
+from annotator.workflows.results.verdicts import verdict_agreement
+from annotator.workflows.sources import GOLD, Source, label_name, source_events
+from annotator.workflows.studies import find_named
+
+
+class RecordingChoice(NamedTuple):
+    recording: Recording
+    events: Sequence[Event]
+    segments: Sequence[Span]
+    """All that the source has here, chosen or not. The rest is the background for SNR."""
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    source_words: str
+    recordings: tuple[RecordingChoice, ...]
+    """Those that the source covers, with or without a chosen event."""
+    left_out: Counter[str]
+    """Events with a wanted label that were not chosen, by reason."""
+    notes: tuple[str, ...]
+
+    @property
+    def events(self) -> int:
+        return sum(len(each.events) for each in self.recordings)
+
+
+class Offer(NamedTuple):
+    """Something that a study can export."""
+
+    title: str
+    source: Source = GOLD
+    majority_single: bool = False
+    listening_test: str | None = None
+
+
+def own_offer(rater: Rater) -> Offer:
+    return Offer(f"The work of {rater.name}", Source("rater", rater.name))
+
+
+def offers(study: Study) -> list[Offer]:
+    runs = {run.id: Source("run", run.name) for run in study.select(Run)}
+    tests = {test.id: test.name for test in study.select(ListeningTest)}
+    found = [Offer("The gold standard"), *map(own_offer, study.select(Rater))]
+    judged = judged_runs(study)
+    for run_id, run in runs.items():
+        for test_id, test in ((None, None), *tests.items()):
+            if (run_id, test_id) in judged:
+                title = f"{run.name}: majority single in {test or 'review'}"
+                found.append(Offer(title, run, True, test))
+    return found + [Offer(f"{run.name}: every proposal, unreviewed", run) for run in runs.values()]
+
+
+def choose(study: Study, options: ExportOptions, progress: Progress = no_progress) -> Choice:
+    check_options(options)
+    filters = options.filters
+    labels = {label_name(study, label) for label in filters.labels}
+    only_label = next(iter(labels)) if len(labels) == 1 else None
+    source = source_events(study, options.source, None, with_unfinished=True, progress=progress)
+    words, notes = source.words, source.notes
+    if only_label:  # so that the notes count only what the user asked for
+        notes = source_events(study, options.source, only_label, with_unfinished=True).notes
+    judged = None
+    if options.majority_single:
+        run = find_named(study, Run, options.source.name)
+        group = _verdicts_on(study, run, options.listening_test)
+        judged = _with_votes(study, run, group)
+        where = f"the listening test {group.test}" if group.test else "review"
+        words = f"the run {run.name} (majority single in {where})"
+        # The group's warnings about intervals have no bearing on clips.
+        notes = tuple(note for note in group.notes if note.startswith("Not counted"))
+    wanted = {each.id for each in filter_recordings(study.select(Recording), filters.where)}
+    recordings, left_out = [], Counter[str]()
+    for recording, events, coverage in source.recordings:
+        if recording.id not in wanted or not (events or coverage.finished):
+            continue
+        chosen = []
+        for event in events if judged is None else judged[recording.id]:
+            if labels and event.label not in labels:
+                continue
+            if reason := _reason_against(event, recording, options):
+                left_out[reason] += 1
+            else:
+                chosen.append(event)
+        recordings.append(RecordingChoice(recording, chosen, [event.span for event in events]))
+    return Choice(words, tuple(recordings), left_out, tuple(notes))
+
+
+def _verdicts_on(study: Study, run: Run, test_name: str | None) -> VerdictGroup:
+    """Review and listening tests are never pooled, so one of them has to be meant."""
+    groups = [g for g in verdict_agreement(study).groups if g.run_id == run.id and g.clips]
+    test = None if test_name is None else find_named(study, ListeningTest, test_name).name
+    meant = [group for group in groups if group.test == test] or ([] if test else groups)
+    if not meant:
+        where = f" in the listening test {test}" if test else ""
+        raise file_error(study.path, f"nobody has judged a proposal of {run.name}{where}")
+    if len(meant) > 1:
+        tests = ", ".join(str(group.test) for group in meant)
+        raise file_error(study.path, f"{run.name} is in several listening tests; name one: {tests}")
+    return meant[0]
+
+
+def _with_votes(study: Study, run: Run, group: VerdictGroup) -> dict[str, list[Event]]:
+    votes = {c.clip.proposal_id: (c.single, c.single + c.non_single) for c in group.clips}
+    events = defaultdict(list)
+    for proposal in study.select(Proposal, run_id=run.id):
+        single, voters = votes.get(proposal.id, (0, 0))
+        event = Event(proposal.span, proposal.label, single, voters, score=proposal.score)
+        events[proposal.recording_id].append(event)
+    return events
+
+
+def _reason_against(event: Event, recording: Recording, options: ExportOptions) -> str:
+    if options.majority_single and 2 * event.votes <= event.voters:
+        return "without a majority for single" if event.voters else "not judged"
+    if not recording.path:
+        return "known only from a rating sheet"
+    return _filtered_out(event, event.span.length / recording.rate, options.filters)
+
+
+def _filtered_out(event: Event, duration_s: float, filters: Filters) -> str:
+    # To the nearest percent, so that 0.67 takes two raters of three.
+    if round(event.votes / max(event.voters, 1), 2) < round(filters.min_agreement or 0, 2):
+        return "with too little agreement"
+    if event.votes < (filters.min_votes or 0):
+        return "with too few votes"
+    if duration_s < (filters.min_duration_s or 0):
+        return "too short"
+    if filters.max_duration_s is not None and duration_s > filters.max_duration_s:
+        return "too long"
+    return ""

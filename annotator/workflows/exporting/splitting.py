@@ -1,0 +1,50 @@
+"""Train, validation and test parts that never divide a participant.
+
+Participants are shuffled by the seed, put in order of class, and dealt to whichever part is
+furthest below its share of the clips. So each part gets about its share of every class.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from annotator.model.errors import CoughmarkError
+from annotator.model.ids import derived_id
+from annotator.model.records import Recording
+from annotator.model.text import counted, name_key
+from annotator.workflows.exporting.options import SPLITS
+
+
+def person_of(recording: Recording) -> str:
+    """Without a participant, the audio file stands for one, whichever channel is in use."""
+    if recording.participant:
+        return f"participant {name_key(recording.participant)}"
+    return f"file {recording.fingerprint or recording.id}"
+
+
+def assign_splits(sources: Sequence[Recording], sizes: Sequence[float], seed: int) -> list[str]:
+    """The part for each clip, given the recording that each comes from."""
+    shares = {split: size for split, size in zip(SPLITS, sizes, strict=True) if size}
+    classes: dict[str, Counter[str]] = defaultdict(Counter)
+    for recording in sources:
+        classes[person_of(recording)][recording.class_name] += 1
+    if len(classes) < len(shares):
+        raise CoughmarkError(
+            f"The clips come from {counted(len(classes), 'participant')}, too few for "
+            f"{len(shares)} parts that never divide one."
+        )
+    clips = {person: own.total() for person, own in classes.items()}
+    members: dict[str, list[str]] = {split: [] for split in shares}
+    filled = dict.fromkeys(shares, 0)
+    for person in sorted(
+        clips, key=lambda p: (classes[p].most_common(1)[0][0], derived_id(seed, p))
+    ):
+        split = min(shares, key=lambda each: (filled[each] + clips[person] / 2) / shares[each])
+        members[split].append(person)
+        filled[split] += clips[person]
+    for people in members.values():
+        if not people:
+            fullest = max(members.values(), key=len)
+            people.append(min(fullest, key=clips.__getitem__))
+            fullest.remove(people[0])
+    split_of = {person: split for split, people in members.items() for person in people}
+    return [split_of[person_of(recording)] for recording in sources]
