@@ -1,0 +1,100 @@
+"""The answers file that the offline listening page saves.
+
+    {"format": "coughmark-answers", "version": 1, "test": ID, "rater": NAME, "answers": [
+      {"clip": ID, "presentation": "first", "single": true, "at": "2025-03-10T09:00:00.000Z"}]}
+
+Being written by a program, it is read strictly: one faulty answer refuses the whole file.
+"""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, get_args
+
+from annotator.formats import limits
+from annotator.formats.json_file import as_text, looks_like_json, parse_json
+from annotator.formats.source import decode, quoted, read_bytes, unrecognised
+from annotator.model.errors import file_error
+from annotator.model.text import tidy
+from annotator.model.work import Presentation
+
+FORMAT = "coughmark-answers"
+VERSION = 1
+MAX_ANSWERS = 100_000
+MAX_NAME_CHARACTERS = 200
+
+_ID = re.compile(r"[0-9a-f]{1,64}")
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    clip_id: str
+    presentation: Presentation
+    single: bool
+    at: str
+    """In UTC, in the form of `model.text.now`."""
+
+
+@dataclass(frozen=True, slots=True)
+class AnswersFile:
+    test_id: str
+    rater: str
+    answers: tuple[Answer, ...]
+
+
+def read_answers(path: Path) -> AnswersFile:
+    return parse_answers(read_bytes(path), path)
+
+
+def parse_answers(content: bytes, path: Path) -> AnswersFile:
+    text = decode(content, path)
+    if text.lstrip()[:14].lower() == "<!doctype html":
+        raise unrecognised(path, "a web page, not the file that its “Save answers” button makes")
+    whole = parse_json(text, path) if looks_like_json(text) else None
+    if not isinstance(whole, dict) or whole.get("format") != FORMAT:
+        raise unrecognised(path, "not an answers file from a listening test")
+    if whole.get("version") != VERSION:
+        raise file_error(path, "made by another version of Coughmark; update this one")
+    test_id, rater, rows = whole.get("test"), whole.get("rater"), whole.get("answers")
+    if not _is_id(test_id):
+        raise file_error(path, "it does not say which test it answers")
+    name = tidy(as_text(rater)) if isinstance(rater, str) else ""
+    if not 0 < len(name) <= MAX_NAME_CHARACTERS:
+        raise file_error(path, f"its rater's name must have 1 to {MAX_NAME_CHARACTERS} characters")
+    if not isinstance(rows, list):
+        raise file_error(path, "it has no list of answers")
+    limits.refuse_above(MAX_ANSWERS, len(rows), "answers", path)
+    answers: dict[tuple[str, str], Answer] = {}
+    for number, row in enumerate(rows, 1):
+        try:
+            answer = _answer(row)
+        except ValueError as error:
+            raise file_error(path, f"answer {number}: {error}") from error
+        if answers.setdefault((answer.clip_id, answer.presentation), answer) != answer:
+            raise file_error(path, f"answer {number}: that clip already has another answer")
+    return AnswersFile(str(test_id), name, tuple(answers.values()))
+
+
+def _is_id(value: object) -> bool:
+    return isinstance(value, str) and _ID.fullmatch(value) is not None
+
+
+def _answer(row: Any) -> Answer:
+    if not isinstance(row, dict) or not _is_id(row.get("clip")):
+        raise ValueError("it names no clip")
+    if row.get("presentation") not in get_args(Presentation):
+        raise ValueError("“presentation” must be first, repeat or practice")
+    if not isinstance(row.get("single"), bool):
+        raise ValueError("“single” must be true or false")
+    return Answer(row["clip"], row["presentation"], row["single"], _utc(as_text(row.get("at"))))
+
+
+def _utc(text: str) -> str:
+    try:
+        moment = datetime.fromisoformat(text)
+        if moment.tzinfo is not None:
+            return moment.astimezone(UTC).isoformat(timespec="milliseconds")
+    except (ValueError, OverflowError):
+        pass
+    raise ValueError(f"{quoted(text)} is not an ISO 8601 time with a zone")

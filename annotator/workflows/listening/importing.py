@@ -1,0 +1,140 @@
+"""Taking in the answers files that raters saved from the offline page.
+
+A file goes in whole or not at all, and the others still go through. Of two answers to one clip
+the later stands, so files may be imported again, and in any order.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from annotator.formats.listening_answers import AnswersFile, read_answers
+from annotator.formats.source import Unrecognised, find_sources
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.progress import Progress, no_progress
+from annotator.model.records import ListeningItem, ListeningTest, Proposal, Rater
+from annotator.model.text import counted
+from annotator.model.work import Verdict
+from annotator.store.listening_rows import restore_removed
+from annotator.store.study import Study
+from annotator.workflows.listening.answering import RaterProgress, rater_progress, verdict_for
+from annotator.workflows.listening.clips import clips_of
+from annotator.workflows.listening.order import Step
+from annotator.workflows.studies import add_raters
+
+
+@dataclass(frozen=True)
+class ImportedFile:
+    path: Path
+    test: ListeningTest
+    progress: RaterProgress
+    new_rater: bool
+    added: int
+    changed: int
+    """Answers that replaced a different, earlier one. The history keeps both."""
+    outdated: int
+    """Answers that were passed over because the study has a different, later one."""
+
+    @property
+    def summary(self) -> str:
+        who = self.progress.rater.name + (" (a new rater)" if self.new_rater else "")
+        parts = [counted(self.added, "new answer")]
+        if self.changed:
+            parts.append(f"{counted(self.changed, 'earlier answer')} replaced")
+        if self.outdated:
+            parts.append(f"{counted(self.outdated, 'later answer')} kept")
+        done = f"{self.progress.answered:,} of {self.progress.total:,}"
+        return f"{self.path.name}: {who}, {', '.join(parts)}; {done} done in “{self.test.name}”."
+
+
+@dataclass(frozen=True)
+class ImportedAnswers:
+    files: tuple[ImportedFile, ...]
+    problems: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        return "\n".join(file.summary for file in self.files)
+
+
+def import_answers(
+    study: Study,
+    paths: Sequence[Path],
+    test: ListeningTest | None = None,
+    rater_name: str | None = None,
+    progress: Progress = no_progress,
+) -> ImportedAnswers:
+    """Files, or folders of them. With `test`, answers to any other are refused.
+
+    `rater_name` stands in for the name in the file, for a rater who mistyped theirs.
+    """
+    read, problems = [], []
+    for path, folder in find_sources(paths, {".json"}):
+        try:
+            read.append((path, read_answers(path)))
+        except CoughmarkError as error:
+            if folder is None or not isinstance(error, Unrecognised):
+                problems.append(str(error))
+    if paths and not read and not problems:
+        raise file_error(paths[0], "no answers files in it")
+    if rater_name is not None and len({content.rater for _, content in read}) > 1:
+        raise file_error(read[0][0], "these files are from several raters, but one name was given")
+    files = []
+    for index, (path, content) in enumerate(read):
+        progress(index / len(read), "Importing answers")
+        try:
+            with study.transaction():
+                answered = _test_of(study, path, content, test)
+                files.append(_take_in(study, path, content, answered, rater_name or content.rater))
+        except CoughmarkError as error:
+            problems.append(str(error))
+    return ImportedAnswers(tuple(files), tuple(problems))
+
+
+def _test_of(
+    study: Study, path: Path, content: AnswersFile, expected: ListeningTest | None
+) -> ListeningTest:
+    if restore_removed(study, ListeningTest, content.test_id):
+        for item in study.select(ListeningItem, test_id=content.test_id):
+            restore_removed(study, Proposal, item.proposal_id)
+    test = study.get(ListeningTest, content.test_id)
+    if test is None:
+        raise file_error(path, f"it answers a listening test that is not in {study.path.name}")
+    if expected is not None and test.id != expected.id:
+        raise file_error(path, f"it answers “{test.name}”, not “{expected.name}”")
+    return test
+
+
+def _take_in(
+    study: Study, path: Path, content: AnswersFile, test: ListeningTest, rater_name: str
+) -> ImportedFile:
+    if not content.answers:
+        raise file_error(path, "it was saved before any clip was answered")
+    raters_before = study.count(Rater)
+    (rater,) = add_raters(study, [rater_name])
+    clips = {clip.id: clip for clip in clips_of(study, test)}
+    known = {each.id: each for each in study.select(Verdict, test_id=test.id, rater_id=rater.id)}
+    added = changed = outdated = 0
+    with study.change("Import listening answers", rater.id, "listening") as writer:
+        for number, answer in enumerate(content.answers, 1):
+            counts = answer.presentation != "practice"
+            if answer.clip_id not in clips:
+                if counts:
+                    raise file_error(path, f"answer {number} is to a clip that the test lacks")
+                continue  # The lead has dropped this practice clip since the export.
+            step = Step(clips[answer.clip_id], answer.presentation)
+            new = verdict_for(test, rater, step, answer.single, answer.at)
+            old = known.get(new.id)
+            differs = counts and old is not None and old.single != new.single
+            if old is None or (new.answered_at, answer.single) > (
+                old.answered_at,
+                bool(old.single),
+            ):
+                writer.put(new)
+                added += counts and old is None
+                changed += differs
+            else:
+                outdated += differs
+    progress = next(each for each in rater_progress(study, test) if each.rater.id == rater.id)
+    new_rater = study.count(Rater) > raters_before
+    return ImportedFile(path, test, progress, new_rater, added, changed, outdated)
