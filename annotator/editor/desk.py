@@ -9,13 +9,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from annotator.editor import marks
+from annotator.editor.assigned import Assigned
 from annotator.editor.entries import Entries, Entry
 from annotator.editor.lanes import Lane, Mark, Style
 from annotator.model.editing import Target
-from annotator.model.records import Assignment, Proposal, Record, Recording, Run, Suggestion
+from annotator.model.records import Proposal, Record, Recording, Run, Suggestion
 from annotator.model.span import Span, difference, union
-from annotator.model.work import Annotation, Verdict
-from annotator.stats.coverage import holds, rater_coverage
+from annotator.model.work import Annotation, Finished, Verdict
+from annotator.stats.coverage import holds
 from annotator.store.study import Study
 from annotator.workflows.review import Review
 
@@ -33,29 +34,33 @@ class Line(NamedTuple):
 
 
 class Desk:
-    def __init__(self, study: Study, rater_id: str, recording: Recording, run: Run | None) -> None:
-        self.recording, self.run = recording, run
-        self.review = Review(study, rater_id, recording)
+    def __init__(
+        self, study: Study, assigned: Assigned, recording: Recording, run: Run | None
+    ) -> None:
+        self.recording, self.run, self._assigned = recording, run, assigned
+        self.scope = assigned.scope(recording)
+        """What the rater is to work on. Empty where the recording is only to be looked at."""
+        self.review = Review(study, assigned.rater_id, recording)
         self.sheet = self.review.sheet
         here = {"recording_id": recording.id}
         proposed = study.select(Proposal, run_id=run.id, **here) if run else []
         self.proposals = {proposal.id: proposal for proposal in proposed}
         self.suggestions = {each.proposal_id: each for each in study.select(Suggestion, **here)}
-        self.assignments = study.select(Assignment, rater_id=rater_id, **here)
+        self._note_due()
         annotations = self.sheet.annotations.values()
         self.proposal_lane = Lane(
             PROPOSALS,
             run.name if run else "",
             map(self._proposal_mark, proposed),
-            editable=True,
+            editable=bool(self.scope),
             on_waveform=True,
         )
         self.annotation_lane = Lane(
             ANNOTATIONS,
             "Mine",
             map(marks.annotation_mark, annotations),
-            editable=True,
-            drawable=True,
+            editable=bool(self.scope),
+            drawable=bool(self.scope),
             on_waveform=True,
         )
         self._links = {annotation.id: annotation.proposal_ids for annotation in annotations}
@@ -102,16 +107,17 @@ class Desk:
         return self.proposals.get(target_id or "") or self.sheet.annotations.get(target_id or "")
 
     def waiting(self, within: Span | None = None) -> list[Proposal]:
-        """Proposals with no verdict, outside what the rater has excluded."""
-        wanted = difference([within or self.recording.span], self.excluded)
-        unjudged = (p for p in self.proposals.values() if p.id not in self.sheet.verdicts)
-        return [proposal for proposal in unjudged if holds(wanted, proposal.span)]
+        """Proposals with no verdict, in the rater's part and outside what they have excluded."""
+        unjudged = (self.proposals[each] for each in self._due.difference(self.sheet.verdicts))
+        wanted = (each for each in unjudged if within is None or holds([within], each.span))
+        return sorted(wanted, key=lambda proposal: (proposal.span, proposal.id))
+
+    @property
+    def waiting_count(self) -> int:
+        return len(self._due.difference(self.sheet.verdicts))
 
     def stretches_to_hear(self) -> list[Span]:
-        """Those assigned to be heard in full that the rater has not yet said they were."""
-        done = [*rater_coverage(list(self.sheet.finished.values())).heard_in_full, *self.excluded]
-        assigned = (each.span for each in self.assignments if each.hear_in_full)
-        return [span for span in assigned if difference([span], done)]
+        return self._assigned.still_to_hear(self.recording.id, list(self.sheet.finished.values()))
 
     def select(self, target_id: str | None) -> None:
         self.selected_id = target_id if self.find(target_id) else None
@@ -137,12 +143,11 @@ class Desk:
 
     def step_to_waiting(self) -> bool:
         """Select the next proposal with no verdict, going round the end; False if none is left."""
-        row, excluded = self.row, self.excluded
-        for _, span, entry_id in self.entries.round_from(
+        row = self.row
+        for _, _, entry_id in self.entries.round_from(
             self._row_at_cursor() if row is None else row + 1
         ):
-            unjudged = entry_id in self.proposals and entry_id not in self.sheet.verdicts
-            if unjudged and not holds(excluded, span):
+            if entry_id in self._due and entry_id not in self.sheet.verdicts:
                 self.select(entry_id)
                 self.cursor = None
                 return True
@@ -175,6 +180,8 @@ class Desk:
         for record in (*put, *deleted):
             if isinstance(record, Verdict):
                 touched.add(record.proposal_id)
+            elif isinstance(record, Finished):
+                self._note_due()
             elif isinstance(record, Annotation):
                 touched |= {record.id, *record.proposal_ids, *self._links.get(record.id, ())}
         for proposal in [self.proposals[each] for each in touched if each in self.proposals]:
@@ -194,6 +201,10 @@ class Desk:
         self.annotation_lane.replace(touched, annotation_marks)
         if self.target is None:
             self.selected_id = None
+
+    def _note_due(self) -> None:
+        wanted = difference(self.scope, self.excluded)
+        self._due = {each.id for each in self.proposals.values() if holds(wanted, each.span)}
 
     def _row_at_cursor(self) -> int:
         place = self.selection.start if self.selection else self.cursor

@@ -1,8 +1,4 @@
-"""Finds the sound that a rater means by a key press during playback.
-
-People press a moment after they hear. So the sound is the loudest in what was just played that
-is not marked yet, and it reaches as far as it stays clear of the level around it.
-"""
+"""Finds the place that a rater means by a key press, where the mouse gives none."""
 
 from collections.abc import Sequence
 
@@ -21,6 +17,8 @@ _SHORTEST_S = 0.05
 
 
 def sound_just_heard(signal: Signal, heard: Sequence[Span], marked: Sequence[Span]) -> Span | None:
+    """People press a moment after they hear. So this is the loudest sound in what was just played
+    that is not marked yet, as far as it stays clear of the level around it."""
     peaks = []
     for part in difference(heard, marked):
         tracks = compute_tracks(signal.read(*part), signal.rate)
@@ -44,3 +42,14 @@ def sound_just_heard(signal: Signal, heard: Sequence[Span], marked: Sequence[Spa
     start = free.start + int(run[0]) * hop
     end = max(free.start + (int(run[-1]) + 1) * hop, start + round(_SHORTEST_S * signal.rate))
     return Span(start, min(end, free.end))
+
+
+def deepest_dip(signal: Signal, span: Span) -> int:
+    """Where to split a segment: the quietest step, measured against the peaks on both sides."""
+    tracks = compute_tracks(signal.read(*span), signal.rate)
+    if len(tracks.rms) < 3:
+        return (span.start + span.end) // 2
+    rms = tracks.rms + np.float32(1e-6)
+    before, after = np.maximum.accumulate(rms), np.maximum.accumulate(rms[::-1])[::-1]
+    depth = (np.minimum(before, after) / rms)[1:-1]
+    return span.start + (1 + int(depth.argmax())) * tracks.hop + tracks.hop // 2

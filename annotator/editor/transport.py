@@ -3,12 +3,15 @@
 from annotator.audio.playback import Player
 from annotator.audio.summaries import Summary
 from annotator.audio.summaries_floor import above_floor
-from annotator.model.span import Span, intersection, union
+from annotator.model.errors import CoughmarkError
+from annotator.model.span import Span, difference, intersection, union
+from annotator.model.work import Hearing
 from segmenters.signal import Signal
 
 CONTEXT_S = 1.0
 BOOSTS_DB = (0, 10, 20, 30)
 _LOOK_AHEAD_S = 120
+_UNHEARD_ALLOWED_S = 0.25
 
 
 class Transport:
@@ -24,16 +27,23 @@ class Transport:
         self._spans: list[Span] = []
         self._reached = 0
         self._heard: list[Span] = []
+        self._quiet: list[Span] = []
         self._earlier: list[Span] = []
+        self._read_problem = ""
         self._skipping: tuple[Summary, Span] | None = None
 
     def load(self, signal: Signal | None) -> None:
         self.stop()
-        self._signal, self._heard = signal, []
+        self._signal, self._heard, self._quiet = signal, [], []
 
     @property
     def loaded(self) -> bool:
         return self._signal is not None
+
+    @property
+    def problem(self) -> str:
+        """Why the last play ended early, or empty."""
+        return self._read_problem or self.player.problem
 
     def play(self, span: Span, context: bool = False) -> None:
         self.stop()
@@ -53,6 +63,7 @@ class Transport:
             self.player.stop()
         self._end_sound()
         self._skipping, self._earlier, self.active = None, [], False
+        self._read_problem = ""
 
     def toggle_pause(self) -> None:
         if self.player.paused:
@@ -86,11 +97,17 @@ class Transport:
             return None
         summary, rest = self._skipping
         near = Span(rest.start, min(rest.start + _LOOK_AHEAD_S * summary.layout.rate, rest.end))
-        spans = above_floor(summary, near)
+        try:
+            spans = above_floor(summary, near)
+        except CoughmarkError as error:
+            self.stop()
+            self._read_problem = str(error)
+            return None
         # Leave a sound that runs over the edge to the next round, so that it has no gap in it.
         if spans and spans[-1].end == near.end < rest.end and spans[-1].start > near.start:
             near = Span(near.start, spans.pop().start)
         self._skipping = summary, Span(near.end, rest.end)
+        self._quiet += difference([near], spans)
         if spans:
             self._start(spans, loop=False)
         return spans[0].start if spans else near.end
@@ -105,10 +122,20 @@ class Transport:
                 frames -= span.length
         return union(recent)
 
-    def share_played(self, span: Span) -> float:
-        """How much of a stretch has been played since the recording was opened."""
+    def hearing(self, stretches: list[Span]) -> Hearing:
+        """How these stretches have been heard since the recording was opened."""
+        self._note_position()
         played = [*self._heard, *_between(self._spans, 0, self._reached)]
-        return sum(part.length for part in intersection(played, [span])) / span.length
+        allowed = _UNHEARD_ALLOWED_S * self._signal.rate if self._signal else 0
+
+        def covers(spans: list[Span]) -> bool:
+            return (
+                bool(spans) and sum(gap.length for gap in difference(stretches, spans)) <= allowed
+            )
+
+        if covers(played):
+            return "full"
+        return "above floor" if covers([*played, *self._quiet]) else "proposals only"
 
     def _start(self, spans: list[Span], loop: bool) -> None:
         if self._signal is not None and spans:

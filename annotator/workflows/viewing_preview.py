@@ -84,7 +84,9 @@ def _findings(
 ) -> Iterable[Finding]:
     method = get_method(recipe.method)
     with open_verified(path, recording, progress) as audio:
-        yield from method.find(WatchedSignal(audio, progress), method.configure(recipe.parameters))
+        yield from method.find(
+            WatchedSignal(audio, progress, method.passes), method.configure(recipe.parameters)
+        )
 
 
 def _find_or_recall(

@@ -22,7 +22,7 @@ from annotator.ui.timeline.colours import colours_for
 from annotator.ui.timeline.frame_painting import FramePainter
 from annotator.ui.timeline.scene import AXIS_PX, GUTTER_PX, SIGNAL_HELP, Row, Scene
 from annotator.ui.timeline.signal_items import SignalItems
-from annotator.ui.widgets import plain_tooltip
+from annotator.ui.widgets import plain_tip
 
 _WHEEL_NOTCH = 120
 _ZOOM_PER_NOTCH = 1.4
@@ -33,7 +33,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
     view_requested = Signal(object)
     gesture_ended = Signal(object)
     double_clicked = Signal(object)
-    read_failed = Signal(str)
+    read_failed = Signal(object)
     resized = Signal()
 
     def __init__(self, state: Scene, summary: Callable[[], Summary | None]) -> None:
@@ -65,7 +65,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
                     self._notice = "Not analysed yet. Zoom in to see this part now."
         except CoughmarkError as error:
             self._signals.clear()
-            self.read_failed.emit(str(error))
+            self.read_failed.emit(error)
         self.repaint_marks()
 
     def repaint_marks(self) -> None:
@@ -189,13 +189,11 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         row, hit = self._row_at(point), self.hit(point)
         if hit is not None:
             times = self._state.timescale.range_text(*hit.mark.span, decimals=3)
-            return plain_tooltip(f"{hit.lane.title}: {times} {hit.mark.text}")
+            return plain_tip(f"{hit.lane.title}: {times} {hit.mark.text}")
         if row is None:
             return "Drag to scroll"
         if row.lane is not None:
-            return plain_tooltip(
-                row.lane.title + (": drag here to draw" if row.lane.drawable else "")
-            )
+            return plain_tip(row.lane.title + (": drag here to draw" if row.lane.drawable else ""))
         return SIGNAL_HELP[row.name] if point.x() < GUTTER_PX else ""
 
     def _zoom(self, factor: float, point: QPointF) -> None:

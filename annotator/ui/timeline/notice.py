@@ -1,4 +1,4 @@
-"""A strip that says what is going on or what is wrong, with the one thing to do about it."""
+"""A strip that says what is going on or what is wrong, with what to do about it."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,6 +8,8 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QWidget
 
 from annotator.ui.timeline.colours import colours_for, tint
+
+_MOST_OFFERS = 2
 
 
 class Offer(NamedTuple):
@@ -26,36 +28,38 @@ class Notice(QWidget):
         self.bar = QProgressBar()
         self.bar.setFixedWidth(140)
         self.bar.setAccessibleName("Progress")
-        self.button = QPushButton()
-        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.button.setAccessibleName("What to do about this")
-        self.button.clicked.connect(self._take_offer)
-        self._offer: Offer | None = None
+        self.buttons = [QPushButton() for _ in range(_MOST_OFFERS)]
+        self._offers: tuple[Offer, ...] = ()
         self._warning = False
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 5, 8, 5)
         layout.addWidget(self.label, 1)
         layout.addWidget(self.bar)
-        layout.addWidget(self.button)
+        for index, button in enumerate(self.buttons):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            button.setAccessibleName("What to do about this")
+            button.clicked.connect(lambda _=False, index=index: self._offers[index].run())
+            layout.addWidget(button)
         self.hide()
 
     def say(
         self,
         text: str,
-        offer: Offer | None = None,
-        *,
+        *offers: Offer,
         share: float | None = None,
         warning: bool = False,
     ) -> None:
         """Empty text hides the strip."""
-        self._offer = offer
+        self._offers = offers
         self.label.setText(f"⚠ {text}" if warning and text else text)
         self.bar.setVisible(share is not None)
         self.bar.setValue(round(100 * (share or 0)))
-        self.button.setVisible(offer is not None)
-        if offer is not None:
-            self.button.setText(offer.title.replace("&", "&&"))
-            self.button.setToolTip(offer.help)
+        for index, button in enumerate(self.buttons):
+            button.setVisible(index < len(offers))
+        for button, offer in zip(self.buttons, offers, strict=False):
+            button.setText(offer.title.replace("&", "&&"))
+            button.setAccessibleName(offer.title)
+            button.setToolTip(offer.help)
         self.setVisible(bool(text))
         if warning != self._warning:
             self._warning = warning
@@ -67,7 +71,3 @@ class Notice(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), tint(colour, 0.13))
             painter.fillRect(0, 0, 3, self.height(), tint(colour, 1))
-
-    def _take_offer(self) -> None:
-        if self._offer is not None:
-            self._offer.run()

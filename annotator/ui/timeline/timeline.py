@@ -1,6 +1,6 @@
 """The timeline widget. It shows and it reports gestures; it never changes a study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
@@ -19,7 +19,7 @@ from annotator.ui.timeline.canvas import Canvas
 from annotator.ui.timeline.notice import Notice, Offer
 from annotator.ui.timeline.overview import Overview
 from annotator.ui.timeline.scene import GUTTER_PX, SIGNAL_TITLES, Scene, Stretch
-from annotator.workflows.recordings import audio_path
+from annotator.workflows.recordings import audio_path, verify
 from annotator.workflows.viewing import OpenRecording
 from segmenters.findings import Threshold
 
@@ -52,7 +52,7 @@ class Timeline(QWidget):
         self.audio: OpenRecording | None = None
         """Its `signal` is what to play, and is None if the file cannot be read."""
         self.clock_time = False
-        self.remedy: Offer | None = None
+        self.remedies: Callable[[CoughmarkError], Sequence[Offer]] = lambda error: ()
         """What to offer beside the message that the audio cannot be read."""
         self.overview = Overview(self.scene, self._summary)
         self.canvas = Canvas(self.scene, self._summary)
@@ -104,6 +104,15 @@ class Timeline(QWidget):
             audio.close()
         self._show_state()
         self._redraw()
+
+    def check_audio(self) -> None:
+        """Say so, in place of the picture, if the file has gone or changed since it was opened."""
+        if self.audio is not None and self.audio.error is None:
+            try:
+                verify(self.audio.path, self.audio.recording)
+            except CoughmarkError as error:
+                self._lose_audio(error)
+                self._redraw()
 
     def set_lanes(
         self, lanes: Sequence[Lane], thresholds: Sequence[Threshold] | None = None
@@ -224,9 +233,9 @@ class Timeline(QWidget):
     def _report_double_click(self, hit: Hit) -> None:
         self.mark_activated.emit(hit.lane.id, hit.mark.id)
 
-    def _lose_audio(self, reason: str) -> None:
+    def _lose_audio(self, error: CoughmarkError) -> None:
         if self.audio is not None:
-            self.audio.fail(CoughmarkError(reason))
+            self.audio.fail(error)
             self.audio_changed.emit()
             self._show_state()
 
@@ -249,7 +258,7 @@ class Timeline(QWidget):
         if audio is None:
             self.notice.say("")
         elif audio.error is not None:
-            self.notice.say(str(audio.error), self.remedy, warning=True)
+            self.notice.say(str(audio.error), *self.remedies(audio.error), warning=True)
         elif busy:
             doing = (
                 "Rebuilding a damaged cache" if audio.rebuilds else "Drawing the whole recording"

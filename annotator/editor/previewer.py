@@ -1,0 +1,87 @@
+"""The lane that shows what a method would propose, kept up with its parameters."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from annotator.editor.lanes import Lane, Mark
+from annotator.model.records import Recording
+from annotator.model.span import Span
+from annotator.workflows.runs import Recipe
+from annotator.workflows.viewing_preview import Preview
+from segmenters.findings import Segment, Segmentation, Threshold
+
+PREVIEW = "preview"
+_SENSITIVITY = "sensitivity"
+
+
+class Previewer:
+    """A sensitivity only chooses among scored candidates. So a method that has one is run once,
+    at full sensitivity, and the slider answers at once even on a whole night."""
+
+    def __init__(self) -> None:
+        self.lane = Lane(PREVIEW, "Preview")
+        self.thresholds: list[Threshold] = []
+        self.preview: Preview | None = None
+        self._segments: list[Segment] = []
+        self._least_score = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return self.preview is not None and not self.preview.job.finished
+
+    @property
+    def result(self) -> Segmentation | None:
+        """Once it is complete: exactly what a run would hold for this recording."""
+        whole = self.preview.result if self.preview else None
+        return whole and replace(whole, segments=tuple(filter(self._kept, whole.segments)))
+
+    def knows(self, recording: Recording, recipe: Recipe) -> bool:
+        """Whether `show` would start no new analysis."""
+        known = self.preview
+        if known is None or (known.recording, known.recipe) != (recording, _widest(recipe)):
+            return False
+        return self.busy or known.result is not None
+
+    def show(self, path: Path, recording: Recording, recipe: Recipe) -> None:
+        if not self.knows(recording, recipe):
+            self.clear()
+            self.preview = Preview(path, recording, _widest(recipe))
+        self._least_score = 1 - float(recipe.parameters.get(_SENSITIVITY, 1))
+        self.lane = Lane(PREVIEW, "Preview", self._marks(0))
+
+    def poll(self) -> bool:
+        """True if more has been found."""
+        if self.preview is None:
+            return False
+        arrived, known = self.preview.poll(), len(self._segments)
+        self._segments += arrived.segments
+        self.thresholds += arrived.thresholds
+        self.lane.replace((), self._marks(known))
+        return bool(arrived.segments or arrived.thresholds)
+
+    def clear(self) -> None:
+        if self.preview is not None:
+            self.preview.cancel()
+        self.preview, self._segments, self.thresholds = None, [], []
+        self.lane = Lane(PREVIEW, "Preview")
+
+    def _kept(self, segment: Segment) -> bool:
+        return segment.score is None or segment.score >= self._least_score
+
+    def _marks(self, first: int) -> list[Mark]:
+        return [
+            Mark(
+                Span(each.start, each.end), f"{PREVIEW} {index}", "preview", score_text(each.score)
+            )
+            for index, each in enumerate(self._segments[first:], first)
+            if self._kept(each)
+        ]
+
+
+def score_text(score: float | None) -> str:
+    return "" if score is None else f"{score:.2f}"
+
+
+def _widest(recipe: Recipe) -> Recipe:
+    widened = {_SENSITIVITY: 1.0} if _SENSITIVITY in recipe.parameters else {}
+    return Recipe(recipe.method, {**recipe.parameters, **widened})

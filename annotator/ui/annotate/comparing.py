@@ -1,0 +1,175 @@
+"""The lanes beside the rater's own: other runs, the gold standard and the live preview."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from annotator.editor.lanes import Lane, Mark
+from annotator.editor.previewer import Previewer, score_text
+from annotator.model.progress import Progress
+from annotator.model.records import COUGH, Analysis, Proposal, Run
+from annotator.ui.annotate.bench import Bench
+from annotator.ui.tasks import Task
+from annotator.workflows.recordings import audio_path
+from annotator.workflows.runs import Recipe
+from annotator.workflows.viewing import SHORT_FRAMES
+from segmenters.findings import Threshold
+
+GOLD = "gold standard"
+_POLL_SHORT_MS, _POLL_LONG_MS = 15, 250
+_SETTLE_SHORT_MS, _SETTLE_LONG_MS = 20, 400
+
+
+class Comparing(QObject):
+    preview_changed = Signal()
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.runs: list[Run] = []
+        """Those that may be shown."""
+        self.visiting: set[str] = set()
+        """Lanes that another page asked for, until the next recording is opened."""
+        self.recipe: Recipe | None = None
+        """What is being previewed."""
+        self.previewer = Previewer()
+        self.analysis: Analysis | None = None
+        """What the run under review noted about the open recording."""
+        self._bench, self._context = bench, bench.context
+        self._run_lanes: list[Lane] = []
+        self._gold_lanes: list[Lane] = []
+        self._gold_task: Task | None = None
+        self._polling = QTimer(self)
+        self._polling.timeout.connect(self._poll)
+        self._settling = QTimer(self, singleShot=True)
+        self._settling.timeout.connect(self._start_preview)
+        self._gold_settling = QTimer(self, singleShot=True, interval=_SETTLE_LONG_MS)
+        self._gold_settling.timeout.connect(self._load_gold)
+        bench.opened.connect(self._follow_recording)
+        bench.edited.connect(self._gold_settling.start)
+
+    @property
+    def busy(self) -> bool:
+        return self._settling.isActive() or self.previewer.busy
+
+    def is_shown(self, lane_id: str) -> bool:
+        return lane_id in self._bench.place.compared or lane_id in self.visiting
+
+    def set_shown(self, lane_id: str, shown: bool) -> None:
+        place = self._bench.place
+        self.visiting.discard(lane_id)
+        place.compared = [each for each in place.compared if each != lane_id] + [lane_id] * shown
+        self._bench.timeline.scene.hidden.discard(lane_id)
+        self._load_lanes()
+        self._bench.refresh()
+
+    def preview(self, recipe: Recipe | None) -> None:
+        self.recipe = recipe
+        self._settling.stop()
+        if not self._bench.is_open:
+            return
+        recording = self._bench.desk.recording
+        if recipe is None or self._bench.sound is None or recording.is_clip:
+            self.previewer.clear()
+            self._show()
+        elif self.previewer.knows(recording, recipe):
+            self._start_preview()
+        else:
+            short = recording.frames <= SHORT_FRAMES
+            self._polling.setInterval(_POLL_SHORT_MS if short else _POLL_LONG_MS)
+            self._settling.start(_SETTLE_SHORT_MS if short else _SETTLE_LONG_MS)
+        self.preview_changed.emit()
+
+    def stop(self) -> None:
+        """End the work in hand. What the preview has found so far stays in view."""
+        for timer in (self._polling, self._settling, self._gold_settling):
+            timer.stop()
+        if self.previewer.preview is not None:
+            self.previewer.preview.cancel()
+        if self._gold_task is not None:
+            self._gold_task.abandon()
+        self.preview_changed.emit()
+
+    def _follow_recording(self) -> None:
+        desk, known = self._bench.desk, self.previewer.preview
+        if known is not None and known.recording != desk.recording:
+            self.previewer.clear()
+        found = desk.run and self._context.study.select(
+            Analysis, run_id=desk.run.id, recording_id=desk.recording.id
+        )
+        self.analysis = found[0] if found else None
+        self._load_lanes()
+        self.preview(self.recipe)
+
+    def _load_lanes(self) -> None:
+        others = (run for run in self.runs if run != self._bench.run and self.is_shown(run.id))
+        self._run_lanes, self._gold_lanes = [self._run_lane(run) for run in others], []
+        self._load_gold()
+        self._show()
+
+    def _run_lane(self, run: Run) -> Lane:
+        here = {"run_id": run.id, "recording_id": self._bench.desk.recording.id}
+        marks = [
+            Mark(each.span, each.id, "other", _words(each.label, each.score))
+            for each in self._context.study.select(Proposal, **here)
+        ]
+        return Lane(run.id, run.name, marks)
+
+    def _load_gold(self) -> None:
+        if self._gold_task is not None:
+            self._gold_task.abandon()
+            self._gold_task = None
+        if not (self._context.is_lead and self.is_shown(GOLD) and self._bench.is_open):
+            return
+        study, recording_id = self._context.study, self._bench.desk.recording.id
+
+        def read(progress: Progress) -> Lane:
+            from annotator.workflows.gold import gold_standard
+
+            gold = gold_standard(study, recording_id=recording_id, progress=progress)
+            events = [event for each in gold.recordings for event in each.events]
+            marks = (
+                Mark(
+                    each.span,
+                    f"{GOLD} {number}",
+                    "accepted" if each.label == COUGH else "other",
+                    each.label,
+                )
+                for number, each in enumerate(events)
+            )
+            return Lane(GOLD, "Gold", marks)
+
+        self._gold_task = self._context.in_background(read, self._take_gold)
+
+    def _take_gold(self, lane: Lane) -> None:
+        self._gold_lanes = [lane]
+        self._show()
+
+    def _start_preview(self) -> None:
+        if self.recipe is not None and self._bench.is_open:
+            recording = self._bench.desk.recording
+            self.previewer.show(audio_path(self._context.study, recording), recording, self.recipe)
+            self._polling.start()
+            if self.previewer.lane.marks or not self.previewer.busy:
+                self._show()
+
+    def _poll(self) -> None:
+        arrived = self.previewer.poll()
+        if not self.previewer.busy:
+            self._polling.stop()
+        # Until there is something to show the last preview stays, so that the lanes do not flicker.
+        if arrived or not self.previewer.busy:
+            self._show()
+        self.preview_changed.emit()
+
+    def _show(self) -> None:
+        if not self._bench.is_open:
+            return
+        lanes, previewer = [*self._run_lanes, *self._gold_lanes], self.previewer
+        if previewer.preview is not None:
+            previewer.lane.on_waveform = self._bench.run is None
+            self._bench.show_lanes([previewer.lane, *lanes], previewer.thresholds)
+        else:
+            stored = self.analysis.thresholds if self.analysis else ()
+            self._bench.show_lanes(lanes, [Threshold(**fields) for fields in stored])
+
+
+def _words(label: str, score: float | None) -> str:
+    return f"{'' if label == COUGH else label} {score_text(score)}".strip()

@@ -1,0 +1,223 @@
+"""Choosing the run to review, and trying a method's parameters before storing them as a run."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QMenu,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from annotator.model.records import Preset, Recording, Run
+from annotator.model.text import counted
+from annotator.ui import asking
+from annotator.ui.annotate.bench import Bench
+from annotator.ui.annotate.comparing import GOLD, Comparing
+from annotator.ui.parameter_form import ParameterForm
+from annotator.ui.widgets import button, label, plain_caption, plain_tip, row
+from annotator.workflows.runs import Proposed, Recipe, propose, recipe_for, store_run
+from segmenters.parameters import ParameterError
+from segmenters.registry import DEFAULT_METHOD, METHODS
+
+_DEFAULTS, _CUSTOM = "defaults", "custom"
+
+
+class MethodPanel(QWidget):
+    run_chosen = Signal(str)
+    """The id of a run to review, which may have just been stored."""
+
+    def __init__(self, bench: Bench, comparing: Comparing) -> None:
+        super().__init__()
+        self._bench, self._context, self._comparing = bench, bench.context, comparing
+        self._resting: Recipe | None = None
+        """What the form shows while nothing is being tried."""
+        self._presets: dict[str, Recipe] = {}
+        self.runs = _choice("Run", "The run whose proposals you judge")
+        self.compare = QToolButton(text="Compare")
+        self.compare.setToolTip("Show other runs as lanes under the waveform")
+        self.compare.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.compare.setMenu(QMenu(self.compare))
+        self.methods = _choice("Method", "The method to try")
+        self.methods.addItems(list(METHODS))
+        self.presets = _choice("Preset", "Published settings, and those tuned in this study")
+        self.form = ParameterForm()
+        self.status = label(look="faint", wrap=True)
+        self.store_button = button(
+            "Store as a run", "Apply this to every recording", self.store, True
+        )
+        self.discard_button = button("Discard", "End the preview", self._rest)
+        self._trying = row(self.store_button, self.discard_button)
+        self._lay_out()
+        self.runs.activated.connect(lambda: self.run_chosen.emit(self.runs.currentData()))
+        self.compare.menu().aboutToShow.connect(self._offer_lanes)
+        self.methods.textActivated.connect(self._choose_method)
+        self.presets.textActivated.connect(self._choose_preset)
+        self.form.changed.connect(self._try_form)
+        for done in (
+            self.form.confirmed,
+            self.runs.activated,
+            self.methods.activated,
+            self.presets.activated,
+        ):
+            done.connect(lambda: bench.timeline.setFocus())
+        comparing.preview_changed.connect(self._show_status)
+
+    def show_runs(self) -> None:
+        """A preview that is under way goes on, unless another run is now reviewed."""
+        run, runs = self._bench.run, self._comparing.runs
+        self.runs.clear()
+        for each in runs:
+            self.runs.addItem(each.name, each.id)
+        self.runs.setPlaceholderText("none chosen" if runs else "none yet")
+        self.runs.setCurrentIndex(runs.index(run) if run in runs else -1)
+        self.runs.setEnabled(bool(runs))
+        self.compare.setEnabled(len(runs) > bool(run) or self._context.is_lead)
+        resting = _recipe_of(run) or recipe_for(self._context.study, DEFAULT_METHOD)
+        if resting != self._resting or self._comparing.recipe in (None, resting):
+            self._resting = resting
+            self._rest()
+
+    def store(self) -> None:
+        study, recipe = self._context.study, self._recipe()
+        found = None if self._comparing.busy else self._comparing.previewer.result
+        recording = self._bench.desk.recording
+        self._comparing.stop()
+        if found is not None and study.count(Recording, is_clip=False) == 1:
+            # A whole night is not analysed a second time.
+            self._context.run_task(
+                "Storing the run",
+                lambda progress: Proposed(
+                    store_run(study, recipe, {recording.id: found}), len(found.segments), 1, ()
+                ),
+                self._stored,
+            )
+        else:
+            work = partial(propose, study, recipe, None)
+            self._context.run_task(f"Running {recipe.method}", work, self._stored)
+
+    def _stored(self, proposed: Proposed) -> None:
+        self._comparing.recipe = None
+        self.run_chosen.emit(proposed.run.id)
+        report_run(self._bench, proposed)
+
+    def _lay_out(self) -> None:
+        choices = QFormLayout()
+        choices.setVerticalSpacing(4)
+        choices.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for name, field in (("Run", self.runs), ("Method", self.methods), ("Preset", self.presets)):
+            choices.addRow(name, field)
+        self._choices = choices
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setWidget(self.form)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 8, 8, 2)
+        layout.addWidget(row(label("Proposals", "heading"), None, self.compare))
+        layout.addLayout(choices)
+        layout.addWidget(scroll, 1)
+        layout.addWidget(self.status)
+        layout.addWidget(self._trying)
+
+    def _recipe(self) -> Recipe:
+        return recipe_for(self._context.study, self.methods.currentText(), self.form.values())
+
+    def _rest(self) -> None:
+        if self._resting is not None:
+            self._fill(self._resting)
+
+    def _choose_method(self, name: str) -> None:
+        resting = self._resting
+        is_resting = resting is not None and resting.method == name
+        self._fill(resting if resting and is_resting else recipe_for(self._context.study, name))
+
+    def _choose_preset(self, name: str) -> None:
+        if name in self._presets:
+            self._fill(self._presets[name])
+
+    def _fill(self, recipe: Recipe) -> None:
+        study, method = self._context.study, METHODS[recipe.method]
+        names = [*method.presets, *(each.name for each in study.select(Preset, method=method.name))]
+        self._presets = {_DEFAULTS: recipe_for(study, method.name)}
+        self._presets |= {name: recipe_for(study, method.name, {"preset": name}) for name in names}
+        self.methods.setCurrentText(method.name)
+        self.methods.setToolTip(plain_tip(method.summary))
+        self.presets.clear()
+        self.presets.addItems(list(self._presets))
+        self.presets.setPlaceholderText(_CUSTOM)
+        self._choices.setRowVisible(self.presets, bool(names))
+        self.form.show_parameters(method.defaults, recipe.parameters)
+        self._try_form()
+
+    def _try_form(self) -> None:
+        recipe, resting = self._recipe(), self._resting
+        alike = [each.parameters == recipe.parameters for each in self._presets.values()]
+        self.presets.setCurrentIndex(alike.index(True) if any(alike) else -1)
+        unchanged = resting and (resting.method, resting.parameters) == (
+            recipe.method,
+            recipe.parameters,
+        )
+        wanted = not unchanged or not self._comparing.runs
+        self._comparing.preview(recipe if wanted else None)
+
+    def _show_status(self) -> None:
+        comparing, preview = self._comparing, self._comparing.previewer.preview
+        found = counted(len(comparing.previewer.lane.marks), "proposal")
+        if comparing.recipe is None:
+            text = "Change a value to preview it."
+        elif comparing.busy:
+            text = f"Preview: {preview.share if preview else 0:.0%} done, {found} so far."
+        elif preview is None or preview.result is None:
+            text = (preview and preview.job.problem) or "The preview was stopped."
+        else:
+            text = f"Preview: {found} in this recording."
+        self.status.setText(text)
+        self._trying.setVisible(comparing.recipe is not None)
+        self.store_button.setVisible(self._context.may_lead)
+        self.discard_button.setVisible(bool(comparing.runs))
+
+    def _offer_lanes(self) -> None:
+        menu, comparing = self.compare.menu(), self._comparing
+        menu.clear()
+        lanes = {run.id: run.name for run in comparing.runs if run != self._bench.run}
+        for lane_id, title in (
+            lanes | ({GOLD: "Gold standard"} if self._context.is_lead else {})
+        ).items():
+            entry = menu.addAction(plain_caption(title))
+            entry.setCheckable(True)
+            entry.setChecked(comparing.is_shown(lane_id))
+            entry.toggled.connect(partial(comparing.set_shown, lane_id))
+
+
+def report_run(bench: Bench, proposed: Proposed) -> None:
+    bench.context.say(proposed.summary)
+    if proposed.problems:
+        skipped = f"{counted(len(proposed.problems), 'recording')} could not be analysed."
+        asking.tell(
+            bench.context.window, "Proposals", f"{proposed.summary} {skipped}", proposed.problems
+        )
+
+
+def _choice(name: str, tip: str) -> QComboBox:
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setToolTip(tip)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return box
+
+
+def _recipe_of(run: Run | None) -> Recipe | None:
+    """None for an imported run, and for one whose parameters this version does not know."""
+    if run is None or run.method not in METHODS:
+        return None
+    try:
+        return Recipe(run.method, METHODS[run.method].configure(run.parameters).values())
+    except ParameterError:
+        return None

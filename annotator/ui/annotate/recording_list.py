@@ -1,0 +1,158 @@
+"""The list of recordings, with its filter."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QToolButton, QVBoxLayout, QWidget
+
+from annotator.editor.catalogue import DONE, Catalogue, Order, State
+from annotator.editor.lanes import Style
+from annotator.editor.recording_filter import term_for
+from annotator.editor.timescale import duration_text
+from annotator.model.text import counted
+from annotator.ui.annotate.listing import Item, Listing
+from annotator.ui.timeline.colours import colours_for
+from annotator.ui.widgets import ElidedLabel, label, plain_caption, plain_tip, row
+
+_LOOKS: dict[State, tuple[str, Style]] = {
+    "untouched": ("", "rejected"),
+    "started": ("●", "proposed"),
+    "finished": ("✓", "accepted"),
+    "excluded": ("✗", "rejected"),
+}
+_CHOICES: dict[str, tuple[State, ...]] = {
+    "All": (),
+    "To do": ("untouched", "started"),
+    "Started": ("started",),
+    "Finished": DONE,
+}
+_ORDERS: tuple[Order, ...] = ("state", "name", "count", "length")
+_MOST_VALUES_OFFERED = 12
+_MOST_DETAILS = 20
+
+
+class RecordingList(QWidget):
+    chosen = Signal(object)
+    """A `Recording`."""
+    filtered = Signal()
+    """Enter was pressed in the filter, or a choice was made."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.catalogue: Catalogue | None = None
+        self._current_id: str | None = None
+        self.query = QLineEdit(placeholderText="Filter…", clearButtonEnabled=True)
+        self.query.setAccessibleName("Filter the recordings")
+        self.query.setToolTip(
+            plain_tip("Words from a name or the metadata, or tests such as status=healthy age>40")
+        )
+        self.columns = QToolButton(text="By")
+        self.columns.setToolTip("Filter by participant, length or a column of the metadata")
+        self.columns.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._menu = QMenu(self.columns)
+        self.columns.setMenu(self._menu)
+        self.states = QComboBox()
+        self.states.addItems(list(_CHOICES))
+        self.states.setToolTip("Which recordings to list")
+        self.table = Listing("Recordings", ("", "Name", "Done", "Length"), 1, self._describe)
+        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.table.fit_column(3, "Length ")
+        header = self.table.horizontalHeader()
+        header.setToolTip("Click a heading to sort")
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        self.summary = ElidedLabel(look="faint")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 8, 2, 6)
+        layout.addWidget(row(label("Recordings", "heading"), None, self.states))
+        layout.addWidget(row(self.query, self.columns))
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.summary)
+        for changed in (self.query.textChanged, self.states.currentIndexChanged):
+            changed.connect(self._arrange)
+        header.sortIndicatorChanged.connect(self._arrange)
+        self.query.returnPressed.connect(self.filtered)
+        self.states.activated.connect(self.filtered)
+        self._menu.aboutToShow.connect(self._offer_columns)
+        self.table.chosen.connect(self._choose)
+
+    def show_catalogue(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        most = max(catalogue.tallies.proposals.values(), default=0)
+        self.table.fit_column(2, max(f"{most}/{most}", "Done ", key=len))
+        self._arrange()
+
+    def show_current(self, recording_id: str | None) -> None:
+        self._current_id, catalogue = recording_id, self.catalogue
+        if catalogue is None:
+            return
+        shown, listed = len(catalogue.shown), len(catalogue.recordings)
+        self.table.show_rows(shown, catalogue.row_of(recording_id))
+        done = f"{catalogue.done:,} of {listed:,} finished"
+        found = counted(shown, "match", "matches") if shown else "No match"
+        self.summary.setText(done if shown == listed else f"{found} · {done}")
+
+    def _arrange(self) -> None:
+        if self.catalogue is not None:
+            header = self.table.horizontalHeader()
+            section = header.sortIndicatorSection()
+            self.catalogue.arrange(
+                self.query.text(),
+                _CHOICES[self.states.currentText()],
+                _ORDERS[section] if 0 <= section < len(_ORDERS) else None,
+                header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
+            )
+            self.show_current(self._current_id)
+
+    def _choose(self, number: int) -> None:
+        if self.catalogue is not None:
+            self.chosen.emit(self.catalogue.shown[number])
+
+    def _describe(self, number: int) -> Item:
+        assert self.catalogue is not None
+        recording = self.catalogue.shown[number]
+        state, seconds = self.catalogue.state(recording), recording.duration_s
+        sign, style = _LOOKS[state]
+        details = {"participant": recording.participant, "class": recording.class_name}
+        lines = [
+            f"{name}: {value}"
+            for name, value in (details | {**recording.metadata}).items()
+            if value
+        ]
+        tip = [recording.name, f"{duration_text(seconds)}, {state}", *lines[:_MOST_DETAILS]]
+        cells = (sign, recording.name, self.catalogue.count_text(recording), _rough_length(seconds))
+        return Item(cells, colours_for(self.palette()).marks[style], "\n".join(tip))
+
+    def _offer_columns(self) -> None:
+        for old in self._menu.findChildren(QMenu):
+            old.deleteLater()
+        self._menu.clear()
+        for column in self.catalogue.filter.columns if self.catalogue else ():
+            values = self._menu.addMenu(plain_caption(column))
+            values.aboutToShow.connect(
+                lambda menu=values, name=column: self._offer_values(menu, name)
+            )
+
+    def _offer_values(self, menu: QMenu, column: str) -> None:
+        assert self.catalogue is not None
+        menu.clear()
+        for value, count in self.catalogue.filter.common_values(column, _MOST_VALUES_OFFERED):
+            title = plain_caption(f"{value[:60]}  ({count:,})")
+            menu.addAction(title, partial(self._add_term, term_for(column, value)))
+        menu.addSeparator()
+        for title, sign in (("Equal to…", "="), ("At least…", ">="), ("At most…", "<=")):
+            menu.addAction(title, partial(self._add_term, term_for(column)[:-1] + sign))
+
+    def _add_term(self, term: str) -> None:
+        self.query.setText(f"{self.query.text()} {term}".strip())
+        if term.endswith("="):
+            self.query.setFocus()
+        else:
+            self.filtered.emit()
+
+
+def _rough_length(seconds: float) -> str:
+    if seconds >= 3600:
+        return f"{seconds / 3600:.1f} h"
+    return f"{seconds / 60:.0f} min" if seconds >= 100 else f"{seconds:.0f} s"

@@ -1,0 +1,67 @@
+"""Real key presses and mouse drags on a timeline, with places given in samples."""
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from annotator.model.span import Span
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def press(window, *keys):
+    """`press(window, "1", "Ctrl+Z", "Space")`. They go to whatever has the focus."""
+    for key in keys:
+        combination = QKeySequence(key)[0]
+        assert combination.key() != Qt.Key.Key_unknown, key
+        target = QApplication.focusWidget() or window
+        QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
+        QApplication.processEvents()
+
+
+def click(timeline, sample, row="waveform", double=False):
+    """`row` is a signal's name or a lane's id, such as `proposals` and `annotations`."""
+    surface, point = timeline.canvas.viewport(), timeline.point_at(sample, row)
+    QTest.mouseClick(surface, LEFT, PLAIN, point)
+    if double:
+        QTest.mouseDClick(surface, LEFT, PLAIN, point)
+
+
+def drag(timeline, from_sample, to_sample, row="waveform"):
+    """From an edge it moves that edge; along `annotations` it draws; elsewhere it selects.
+
+    Returns the span between the two pixels that the mouse really touched.
+    """
+    surface = timeline.canvas.viewport()
+    start, end = timeline.point_at(from_sample, row), timeline.point_at(to_sample, row)
+    left_px = timeline.canvas.row(row).rect.left()
+    touched = Span(*sorted(timeline.view.sample_at(point.x() - left_px) for point in (start, end)))
+    QTest.mousePress(surface, LEFT, PLAIN, start)
+    for point in (QPoint((start.x() + end.x()) // 2, start.y()), end):
+        QTest.mouseMove(surface, point)
+    QTest.mouseRelease(surface, LEFT, PLAIN, end)
+    return touched
+
+
+def click_row(table, row):
+    point = table.visualRect(table.model().index(row, 1)).center()
+    QTest.mouseClick(table.viewport(), LEFT, PLAIN, point)
+
+
+def click_button(button):
+    assert button.isVisible() and button.isEnabled(), button.text()
+    QTest.mouseClick(button, LEFT, PLAIN, QPoint(8, button.height() // 2))
+
+
+def listed(table):
+    """The text of each row of a list, without its sign."""
+    return [table.items.item(row).cells[1:] for row in range(table.items.count)]
+
+
+def wait_for_silence(qtbot, page):
+    qtbot.waitUntil(lambda: not page.bench.playing.active, timeout=60_000)
+
+
+def wait_for_preview(qtbot, page):
+    qtbot.waitUntil(lambda: not page.comparing.busy, timeout=60_000)
