@@ -47,7 +47,7 @@ def ashby_tables(by_source: Mapping[str, AshbyChecks]) -> list[Table]:
     return tables
 
 
-def ashby_figure(checks: AshbyChecks, title: str = "Before and after cutting") -> Figure:
+def ashby_figure(checks: AshbyChecks) -> Figure:
     charts: list[Chart] = []
     with_classes = bool(checks.before.classes)
     for noun, summary in (("Recordings", checks.before), ("Clips", checks.after)):
@@ -60,7 +60,9 @@ def ashby_figure(checks: AshbyChecks, title: str = "Before and after cutting") -
             names, counts = [c.name for c in summary.classes], [c.sounds for c in summary.classes]
             charts.append(Bars(f"{noun}: classes", names, counts, noun))
     caption = "Dashed lines mark 0.2 and 1 s, the length of a single cough."
-    return Figure("clip-checks", title, charts, caption, across=2 + with_classes)
+    return Figure(
+        "clip-checks", "Before and after cutting", charts, caption, across=2 + with_classes
+    )
 
 
 def _row(name: str, summary: SoundSummary) -> list[Cell]:

@@ -1,5 +1,6 @@
 """How a table's cells read, for people and in CSV."""
 
+import math
 from typing import NamedTuple
 
 from annotator.formats import table_writer
@@ -7,6 +8,7 @@ from annotator.report.document import Cell, Column, Marked, Table
 from annotator.stats.estimate import Estimate
 
 MISSING = "–"
+_NO_WIDTH = "An interval of no width means that the draws did not vary, not that it is certain."
 
 
 class Shown(NamedTuple):
@@ -52,7 +54,7 @@ class Reading:
         if cell.value is None:
             return Shown("undefined", marks=marks)
         ends = ", ".join(_number(end, form) for end in cell.interval or ())
-        return Shown(_number(cell.value, form), ends and f"[{ends}]")
+        return Shown(_number(cell.value, form), ends and f"[{ends}]", marks)
 
     def rows(self) -> list[list[Shown]]:
         return [[self.shown(r, c) for c in range(len(self.columns))] for r in range(len(self))]
@@ -60,7 +62,9 @@ class Reading:
 
 def remarks(cell: Cell) -> tuple[str, ...]:
     if isinstance(cell, Estimate):
-        return (f"Undefined: {cell.reason}.",) if cell.value is None else ()
+        if cell.value is None:
+            return (f"Undefined: {cell.reason}.",)
+        return (_NO_WIDTH,) if cell.interval and math.isclose(*cell.interval) else ()
     return tuple(cell.remarks) if isinstance(cell, Marked) else ()
 
 
@@ -84,7 +88,7 @@ def csv_rows(table: Table) -> tuple[list[str], list[list[table_writer.Cell]]]:
         header += [column.title, *(f"{column.title}, 95% {end}" for end in ("low", "high") if ends)]
     rows = []
     for row in table.rows:
-        fields, notes = [], [f"{table.stamp.capitalize()}."] if table.stamp else []
+        fields, notes = [], [f"({table.stamp})"] if table.stamp else []
         for cell, column, ends in zip(row, table.columns, with_ends, strict=True):
             values = [plain_value(cell)]
             if ends:
@@ -94,14 +98,15 @@ def csv_rows(table: Table) -> tuple[list[str], list[list[table_writer.Cell]]]:
                 notes.append(f"{column.title} is undefined: {cell.reason}.")
             else:
                 notes += remarks(cell)
-        rows.append([*fields, " ".join(notes)])
+        rows.append([*fields, " ".join(dict.fromkeys(notes))])
     return [*header, "Notes"], rows
 
 
 def _number(value: float | None, column: Column) -> str:
     if value is None:
         return MISSING
-    return f"{value * column.scale:z,.{column.digits or 0}f}"
+    digits = 0 if isinstance(value, int) else column.digits or 0
+    return f"{value * column.scale:z,.{digits}f}"
 
 
 def _letter(number: int) -> str:

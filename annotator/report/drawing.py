@@ -24,7 +24,7 @@ def figure_svg(figure: Figure, palette: Palette = PAPER) -> bytes:
     from matplotlib import figure as canvases
     from matplotlib import style
 
-    from annotator.report.painters import paint
+    from annotator.report.painters import paint, short
 
     rows, columns = figure.grid
     height_in = rows * max(_height_in(chart, columns) for chart in figure.charts) + _STAMP_IN
@@ -40,7 +40,7 @@ def figure_svg(figure: Figure, palette: Palette = PAPER) -> bytes:
             if number % columns and _same_names(chart, figure.charts[number - 1]):
                 axes.tick_params(labelleft=False)
             _unclip(axes)
-        stamp = figure.stamp.capitalize()
+        stamp = short(figure.stamp, 110)
         canvas.text(0.995, 0, stamp, ha="right", va="bottom", size=7, color=palette.second)
         stream = io.BytesIO()
         canvas.savefig(stream, format="svg", metadata={"Date": None, "Creator": "Coughmark"})

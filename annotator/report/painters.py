@@ -21,7 +21,7 @@ def paint(chart: Chart, axes: Axes, palette: Palette) -> None:
     layout = axes.get_gridspec()
     across = layout.ncols if layout else 1
     lines = chart.title.split("\n")[:2]
-    axes.set_title("\n".join(_short(line, 96 // across - 2) for line in lines))
+    axes.set_title("\n".join(short(line, 96 // across - 2) for line in lines))
     match chart:
         case Intervals():
             _intervals(chart, axes, palette)
@@ -37,7 +37,7 @@ def paint(chart: Chart, axes: Axes, palette: Palette) -> None:
             _waveform(chart, axes, palette)
 
 
-def _short(text: str, most: int) -> str:
+def short(text: str, most: int) -> str:
     """Names often differ only at their end, so the middle gives way."""
     text = _NOT_IN_XML.sub(" ", text)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
@@ -58,7 +58,7 @@ def _intervals(chart: Intervals, axes: Axes, palette: Palette) -> None:
         axes.plot(ends, (row, row), color=palette.first, linewidth=1.5)
         axes.plot(estimate.value, row, "o", color=palette.first, markersize=4.5)
         lowest = min(lowest, estimate.value, *ends)
-    axes.set_yticks(range(len(chart.names)), [_short(name, 32) for name in chart.names])
+    axes.set_yticks(range(len(chart.names)), [short(name, 32) for name in chart.names])
     axes.set(xlim=(lowest - 0.03, 1.03), ylim=(len(chart.names) - 0.5, -0.5))
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5]))
     axes.tick_params(left=False)
@@ -84,7 +84,7 @@ def _matrix(chart: Matrix, axes: Axes, palette: Palette) -> None:
                 size=min(8, 110 / size),
                 color=palette.paper if depth > 0.7 else palette.ink,
             )
-    names = [_short(name, 14) for name in chart.names]
+    names = [short(name, 14) for name in chart.names]
     slant = {"rotation": 30, "ha": "right"} if sum(map(len, names[:-1])) > 24 else {}
     axes.set_xticks(range(size - 1), names[:-1], minor=False, **slant)
     axes.set_yticks(range(1, size), names[1:])
@@ -155,7 +155,7 @@ def _bars(chart: Bars, axes: Axes, palette: Palette, most_labels: int) -> None:
     step = -(-count // most_labels)
     named = [n for n, name in enumerate(chart.names) if name]
     ticks = named if len(named) <= most_labels else [n for n in named if n % step == 0]
-    axes.set_xticks(ticks, [_short(chart.names[n], 18) for n in ticks])
+    axes.set_xticks(ticks, [short(chart.names[n], 18) for n in ticks])
     axes.set(xlim=(-0.6, count - 0.4), ylim=(0, top), ylabel=chart.axis)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
 

@@ -77,9 +77,8 @@ class Agreement:
 
     @property
     def interval_words(self) -> str:
-        if self.sampling.unit != "clip":
-            return self.sampling.words
-        return f"95% Wilson interval for precision; otherwise {self.sampling.words}"
+        """How the interval of the precision was found."""
+        return "95% Wilson interval" if self.sampling.unit == "clip" else self.sampling.words
 
     def kappa_matrix(self) -> list[list[Estimate]]:
         """Cohen's kappa, with rows and columns in the order of `raters`."""

@@ -6,7 +6,7 @@ are the draws; NaN marks "undefined" inside those arrays and nowhere else.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal
@@ -39,21 +39,33 @@ class Sampling:
 
     @property
     def words(self) -> str:
-        if self.clusters < 2:
-            return "no bootstrap intervals: there is only one cluster, or none, to resample"
-        return (
-            f"95% percentile bootstrap over {counted(self.clusters, self.unit)} "
-            f"({DRAWS:,} draws, seed {self.seed})"
-        )
+        return sampling_words([self])
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        if not 2 <= self.clusters < FEW_CLUSTERS:
-            return ()
-        return (
-            f"The intervals rest on only {counted(self.clusters, self.unit)}; "
-            f"below {FEW_CLUSTERS} they are unreliable.",
-        )
+    def warnings(self) -> list[str]:
+        return sampling_warnings([self])
+
+
+def sampling_words(samplings: Iterable[Sampling]) -> str:
+    """How the intervals of several results were found, in one phrase."""
+    drawn = [sampling for sampling in samplings if sampling.clusters > 1]
+    if not drawn:
+        return "none, since the bootstrap needs two or more participants, recordings or hours"
+    amounts = []
+    for unit in dict.fromkeys(sampling.unit for sampling in drawn):
+        fewest, *more = sorted({each.clusters for each in drawn if each.unit == unit})
+        amounts.append(f"{fewest:,} to {more[-1]:,} {unit}s" if more else counted(fewest, unit))
+    over = " or ".join(amounts)
+    return f"95% percentile bootstrap over {over} ({DRAWS:,} draws, seed {drawn[0].seed})"
+
+
+def sampling_warnings(samplings: Iterable[Sampling]) -> list[str]:
+    few = [sampling for sampling in samplings if 2 <= sampling.clusters < FEW_CLUSTERS]
+    if not few:
+        return []
+    fewest = min(few, key=lambda sampling: sampling.clusters)
+    amount = counted(fewest.clusters, fewest.unit)
+    return [f"Intervals rest on as few as {amount}; below {FEW_CLUSTERS} they are unreliable."]
 
 
 def clusters_of(recordings: Sequence[Recording], spans: Ints, seed: int) -> tuple[Sampling, Ints]:

@@ -23,19 +23,19 @@ BOUT_GAP_S = 2.0
 class Tally:
     """The sums behind `Measures`, which add over hours, recordings and people."""
 
-    covered_s: float = 0
+    covered_s: float = 0.0
     coughs: int = 0
     cough_seconds: int = 0
-    coughing_s: float = 0
+    coughing_s: float = 0.0
     bouts: int = 0
     episodes: int = 0
     snores: int = 0
-    snoring_s: float = 0
+    snoring_s: float = 0.0
     measured_coughs: int = 0
-    measured_s: float = 0
-    energy_s: float = 0
+    measured_s: float = 0.0
+    energy_s: float = 0.0
     """Squared amplitude times seconds, so that recordings at different rates add."""
-    peak: float = 0
+    peak: float = 0.0
 
 
 _ADDED = [field.name for field in fields(Tally) if field.name != "peak"]

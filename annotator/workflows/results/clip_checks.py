@@ -1,59 +1,84 @@
-"""Ashby's checks of the clips that the gold standard, a rater or a run would give."""
+"""Ashby's checks of the clips that the gold standard and each run would give."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 from annotator.model.errors import CoughmarkError
 from annotator.model.progress import Progress, no_progress, part_of
-from annotator.model.text import counted
+from annotator.model.records import Recording
 from annotator.stats.ashby import AshbyChecks, Sound, ashby_checks
+from annotator.stats.disputes import Event
 from annotator.stats.estimate import undefined
 from annotator.stats.levels import RecordingSnr, recording_snr
 from annotator.store.study import Study
-from annotator.workflows.recordings import open_recording
+from annotator.workflows.parallel import map_files
+from annotator.workflows.recordings import audio_path, open_verified
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
-from annotator.workflows.sources import GOLD, Source, label_name, source_events
+from annotator.workflows.sources import SourceEvents, label_name, unread_notes
 
 
-@dataclass(frozen=True, slots=True)
-class ClipChecks:
-    source_words: str
-    checks: AshbyChecks
+class ClipChecks(NamedTuple):
+    by_source: dict[str, AshbyChecks]
     """Before: the recordings that the source covers, wholly or in part. After: its clips."""
-    notes: tuple[str, ...]
+    notes: list[str]
+
+
+class _Job(NamedTuple):
+    path: Path
+    recording: Recording
+    label: str
+    events: Mapping[str, Sequence[Event]]
+    """By source. Those with other labels are no clips, but no background either."""
 
 
 def check_clips(
     study: Study,
-    source: Source = GOLD,
+    sources: Mapping[str, SourceEvents],
     options: ResultOptions = DEFAULT_OPTIONS,
     progress: Progress = no_progress,
-    *,
-    read_audio: bool = True,
 ) -> ClipChecks:
-    """SNR reads every covered recording whole; without `read_audio` it is undefined."""
+    """`sources` hold events of every label. SNR reads every covered recording whole."""
     label = label_name(study, options.label)
-    events = source_events(study, source, None)
-    covered = [each for each in events.recordings if each.coverage.finished]
-    before, after, problems = [], [], []
-    unknown = undefined("the audio could not be read" if read_audio else "the audio was not read")
-    for number, (recording, found, _) in enumerate(covered):
-        step = part_of(progress, number / len(covered), (number + 1) / len(covered))
-        step(0, "Measuring levels")
-        clips = [event.span for event in found if event.label == label]
-        snr = RecordingSnr(unknown, [unknown] * len(clips))
-        if read_audio:
-            try:
-                with open_recording(study, recording) as audio:
-                    snr = recording_snr(audio, clips, [event.span for event in found], step)
-            except CoughmarkError as error:
-                problems.append(str(error))
-        before.append(Sound(recording.duration_s, snr.whole, recording.class_name))
-        after += [
-            Sound(clip.length / recording.rate, clip_snr, recording.class_name)
-            for clip, clip_snr in zip(clips, snr.clips, strict=True)
-        ]
-    notes = list(events.notes)
-    if problems:
-        unread = counted(len(problems), "recording")
-        notes.append(f"SNR leaves out {unread} that could not be read ({problems[0]}).")
-    return ClipChecks(events.words, ashby_checks(before, after), tuple(notes))
+    recordings: dict[str, Recording] = {}
+    events: dict[str, dict[str, list[Event]]] = defaultdict(dict)
+    for name, source in sources.items():
+        for recording, found, coverage in source.recordings:
+            if coverage.finished:
+                recordings[recording.id] = recording
+                events[recording.id][name] = [Event(each.span, each.label) for each in found]
+    jobs = [_Job(audio_path(study, r), r, label, events[r.id]) for r in recordings.values()]
+    outcomes: list[dict[str, RecordingSnr] | CoughmarkError] = [{}] * len(jobs)
+    if options.read_audio:
+        outcomes = list(map_files(_measure, jobs, "Measuring levels", progress))
+
+    unknown = undefined(options.unmeasured)
+    before: dict[str, list[Sound]] = defaultdict(list)
+    after: dict[str, list[Sound]] = defaultdict(list)
+    for (_, recording, _, by_source), outcome in zip(jobs, outcomes, strict=True):
+        for name, found in by_source.items():
+            clips = [event.span for event in found if event.label == label]
+            snr = RecordingSnr(unknown, [unknown] * len(clips))
+            if isinstance(outcome, dict):
+                snr = outcome.get(name, snr)
+            before[name].append(Sound(recording.duration_s, snr.whole, recording.class_name))
+            after[name] += [
+                Sound(clip.length / recording.rate, clip_snr, recording.class_name)
+                for clip, clip_snr in zip(clips, snr.clips, strict=True)
+            ]
+    problems = [outcome for outcome in outcomes if isinstance(outcome, CoughmarkError)]
+    return ClipChecks(
+        {name: ashby_checks(before[name], after[name]) for name in sources if before[name]},
+        unread_notes("SNR", problems),
+    )
+
+
+def _measure(job: _Job, progress: Progress) -> dict[str, RecordingSnr]:
+    snrs = {}
+    with open_verified(job.path, job.recording) as audio:
+        for number, (name, events) in enumerate(job.events.items()):
+            step = part_of(progress, number / len(job.events), (number + 1) / len(job.events))
+            clips = [event.span for event in events if event.label == job.label]
+            snrs[name] = recording_snr(audio, clips, [event.span for event in events], step)
+    return snrs

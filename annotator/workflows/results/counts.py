@@ -1,31 +1,31 @@
 """Cough measures in total, by participant, by recording and by clock hour."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from annotator.model.errors import CoughmarkError
 from annotator.model.progress import Progress, no_progress
 from annotator.model.records import Recording
+from annotator.model.span import Span
 from annotator.model.text import counted
 from annotator.stats.bootstrap import HOUR_S
-from annotator.stats.levels import level
+from annotator.stats.levels import Level, level
 from annotator.stats.measures import Measures, Tally, measures, tally_by_hour
 from annotator.store.study import Study
 from annotator.workflows.gold import GoldStandard, gold_standard
-from annotator.workflows.recordings import open_recording
+from annotator.workflows.parallel import map_files
+from annotator.workflows.recordings import audio_path, open_verified
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
 from annotator.workflows.sources import (
-    GOLD,
-    RecordingEvents,
-    Source,
     gold_events,
     hearing_notes,
     label_name,
     source_events,
+    unread_notes,
 )
 
 SNORE = "snore"
@@ -70,29 +70,49 @@ class Counts:
 _Hours = list[tuple[datetime | int, Tally | None]]
 
 
+class _Job(NamedTuple):
+    path: Path
+    recording: Recording
+    coughs: Sequence[Span]
+    snores: Sequence[Span]
+    covered: Sequence[Span]
+    bout_gap_s: float
+
+
 def count_events(
     study: Study,
-    source: Source = GOLD,
     options: ResultOptions = DEFAULT_OPTIONS,
     progress: Progress = no_progress,
-    *,
-    read_audio: bool = True,
     gold: GoldStandard | None = None,
 ) -> Counts:
-    """Intensity needs the audio; where that cannot be read, all else is still counted."""
-    label = label_name(study, options.label)
+    """Of `options.source`. Intensity needs the audio; without it all else is still counted."""
+    label, source = label_name(study, options.label), options.source
     if source.kind == "gold":
         gold = gold or gold_standard(study, with_left_out=options.with_left_out)
         events = gold_events(gold, None)
     else:
         events = source_events(study, source, None)
-    problems: list[str] = []
-    by_recording = []
-    for number, each in enumerate(events.recordings):
-        progress(number / len(events.recordings), "Counting")
-        by_recording.append(_hours(study, each, label, options.bout_gap_s, read_audio, problems))
+    jobs = [
+        _Job(
+            audio_path(study, recording),
+            recording,
+            [event.span for event in found if event.label == label],
+            [event.span for event in found if event.label == SNORE],
+            coverage.finished,
+            options.bout_gap_s,
+        )
+        for recording, found, coverage in events.recordings
+    ]
+    loud = [job for job in jobs if job.coughs and options.read_audio]
+    outcomes = map_files(_measured_hours, loud, "Measuring levels", progress)
+    measured = {job.recording.id: outcome for job, outcome in zip(loud, outcomes, strict=True)}
+    problems = [outcome for outcome in measured.values() if isinstance(outcome, CoughmarkError)]
+    by_recording = [
+        hours if isinstance(hours := measured.get(job.recording.id), list) else _hours(job)
+        for job in jobs
+    ]
 
-    unmeasured = "the audio could not be read" if read_audio else "the audio was not read"
+    unmeasured = options.unmeasured
     people: dict[str, _Hours] = defaultdict(list)
     rows = []
     for (recording, _, _), hours in zip(events.recordings, by_recording, strict=True):
@@ -103,9 +123,7 @@ def count_events(
     notes = [*events.notes, *hearing_notes(events)]
     if absent := sum(row.measures is None for row in rows):
         notes.append(f"Missing, not zero: {counted(absent, 'recording')} {missing}.")
-    if problems:
-        unread = counted(len(problems), "recording")
-        notes.append(f"Intensity leaves out {unread} that could not be read ({problems[0]}).")
+    notes += unread_notes("Intensity", problems)
     return Counts(
         source_words=events.words,
         label=label,
@@ -119,35 +137,17 @@ def count_events(
     )
 
 
-def _hours(
-    study: Study,
-    each: RecordingEvents,
-    label: str,
-    bout_gap_s: float,
-    read_audio: bool,
-    problems: list[str],
-) -> _Hours:
-    recording = each.recording
+def _measured_hours(job: _Job, progress: Progress) -> _Hours:
+    with open_verified(job.path, job.recording, progress) as audio:
+        return _hours(job, lambda span: level(audio, [span], progress))
+
+
+def _hours(job: _Job, level_of: Callable[[Span], Level] | None = None) -> _Hours:
+    recording = job.recording
     first_hour, past_hour_s = _clock(recording)
-    coughs = [event.span for event in each.events if event.label == label]
-    snores = [event.span for event in each.events if event.label == SNORE]
-    tally = partial(
-        tally_by_hour,
-        coughs,
-        snores,
-        each.coverage.finished,
-        recording.rate,
-        past_hour_s,
-        bout_gap_s,
+    tallies = tally_by_hour(
+        job.coughs, job.snores, job.covered, recording.rate, past_hour_s, job.bout_gap_s, level_of
     )
-    tallies = None
-    if read_audio and coughs:
-        try:
-            with open_recording(study, recording) as audio:
-                tallies = tally(lambda span: level(audio, [span]))
-        except CoughmarkError as error:
-            problems.append(str(error))
-    tallies = tallies or tally()
     last_sample = round(past_hour_s * recording.rate) + max(recording.frames - 1, 0)
     last = max([last_sample // (HOUR_S * recording.rate), *tallies])
     return [

@@ -12,7 +12,7 @@ from annotator.model.records import Analysis, Assignment, Recording, Run
 from annotator.model.span import Span, intersection, union
 from annotator.model.text import counted
 from annotator.stats.axis import Ints, on_axis
-from annotator.stats.bootstrap import Sampling, with_interval
+from annotator.stats.bootstrap import Sampling, sampling_warnings, with_interval
 from annotator.stats.consensus import consensus
 from annotator.stats.coverage import seconds_in
 from annotator.stats.estimate import Estimate
@@ -122,7 +122,7 @@ def evaluate(
         for a, b in combinations(runs, 2)
         if (common := scored[a.id] & scored[b.id])
     ]
-    warnings = dict.fromkeys(warning for score in scores for warning in score.sampling.warnings)
+    warnings = sampling_warnings(score.sampling for score in scores)
     return Evaluation(
         gold_words=truth.words,
         label=label,

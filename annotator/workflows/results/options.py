@@ -7,6 +7,7 @@ from annotator.model.records import COUGH
 from annotator.stats.bootstrap import DEFAULT_SEED
 from annotator.stats.matching import DEFAULT_RULE, MatchRule
 from annotator.stats.measures import BOUT_GAP_S
+from annotator.workflows.sources import GOLD, Source
 
 MAX_BOUT_GAP_S = 3600.0
 
@@ -19,7 +20,11 @@ class ResultOptions:
     """Count the verdicts of "accept all that remain"."""
     with_left_out: bool = False
     """Count the raters whom the lead left out."""
+    source: Source = GOLD
+    """Whose events the cough measures count."""
     bout_gap_s: float = BOUT_GAP_S
+    read_audio: bool = True
+    """Without it intensity and SNR are undefined, and there are no waveforms."""
     seed: int = DEFAULT_SEED
 
     def __post_init__(self) -> None:
@@ -30,6 +35,11 @@ class ResultOptions:
             )
         if self.seed < 0:
             raise CoughmarkError(f"The seed must be 0 or more, not {self.seed}.")
+
+    @property
+    def unmeasured(self) -> str:
+        """Why a level may be unknown."""
+        return "the audio could not be read" if self.read_audio else "the audio was not read"
 
 
 DEFAULT_OPTIONS = ResultOptions()

@@ -1,8 +1,9 @@
-"""All of a study's results in one go, from one reading of the raters' work."""
+"""A study's results. Each is worked out when first asked for, and then kept."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.records import Rater
 from annotator.store.study import Study
 from annotator.workflows.gold import GoldStandard, gold_standard
 from annotator.workflows.results.counts import Counts, count_events
@@ -11,43 +12,55 @@ from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
 from annotator.workflows.results.segmentations import SegmentationAgreement, segmentation_agreement
 from annotator.workflows.results.verdict_groups import VerdictResults
 from annotator.workflows.results.verdicts import verdict_agreement
-from annotator.workflows.sources import GOLD
 
 
-@dataclass(frozen=True, slots=True)
 class Results:
-    options: ResultOptions
-    gold: GoldStandard
-    verdicts: VerdictResults
-    segmentations: SegmentationAgreement
-    evaluation: Evaluation
-    counts: Counts
-    """Of the gold standard."""
-    with_left_out: "Results | None"
-    """The same with every rater counted, if the lead has left any out."""
+    """Make a new one when the study changes."""
 
+    def __init__(self, study: Study, options: ResultOptions = DEFAULT_OPTIONS) -> None:
+        self.study = study
+        self.options = options
+        self.simulated = study.settings.simulated
+        self.left_out = [] if options.with_left_out else study.select(Rater, left_out=True)
+        self._gold: GoldStandard | None = None
+        self._verdicts: VerdictResults | None = None
+        self._segmentations: SegmentationAgreement | None = None
+        self._evaluation: Evaluation | None = None
+        self._counts: Counts | None = None
+        self._everyone: Results | None = None
 
-def study_results(
-    study: Study,
-    options: ResultOptions = DEFAULT_OPTIONS,
-    progress: Progress = no_progress,
-    *,
-    read_audio: bool = False,
-) -> Results:
-    """`read_audio` adds the coughs' intensity, at the cost of opening every recording."""
-    gold = gold_standard(
-        study, with_left_out=options.with_left_out, progress=part_of(progress, 0, 0.2)
-    )
-    own = part_of(progress, 0.2, 0.6 if gold.work.left_out else 1)
-    own(0, "Reading verdicts")
-    verdicts = verdict_agreement(study, options)
-    segmentations = segmentation_agreement(study, options, part_of(own, 0.2, 0.4), gold.work)
-    evaluation = evaluate(study, options, part_of(own, 0.4, 0.6), gold)
-    counts = count_events(
-        study, GOLD, options, part_of(own, 0.6, 1), read_audio=read_audio, gold=gold
-    )
-    everyone = None
-    if gold.work.left_out:
-        widened = replace(options, with_left_out=True)
-        everyone = study_results(study, widened, part_of(progress, 0.6, 1), read_audio=read_audio)
-    return Results(options, gold, verdicts, segmentations, evaluation, counts, everyone)
+    def everyone(self) -> "Results | None":
+        """The same with every rater counted, if the lead has left any out."""
+        if self.left_out and not self._everyone:
+            self._everyone = Results(self.study, replace(self.options, with_left_out=True))
+        return self._everyone
+
+    def gold(self, progress: Progress = no_progress) -> GoldStandard:
+        self._gold = self._gold or gold_standard(
+            self.study, with_left_out=self.options.with_left_out, progress=progress
+        )
+        return self._gold
+
+    def verdicts(self, progress: Progress = no_progress) -> VerdictResults:
+        progress(0, "Reading verdicts")
+        self._verdicts = self._verdicts or verdict_agreement(self.study, self.options)
+        return self._verdicts
+
+    def segmentations(self, progress: Progress = no_progress) -> SegmentationAgreement:
+        self._segmentations = self._segmentations or segmentation_agreement(
+            self.study, self.options, progress, self._gold.work if self._gold else None
+        )
+        return self._segmentations
+
+    def evaluation(self, progress: Progress = no_progress) -> Evaluation:
+        if not self._evaluation:
+            gold = self.gold(part_of(progress, 0, 0.5))
+            self._evaluation = evaluate(self.study, self.options, progress, gold)
+        return self._evaluation
+
+    def counts(self, progress: Progress = no_progress) -> Counts:
+        if not self._counts:
+            of_gold = self.options.source.kind == "gold"
+            gold = self.gold(part_of(progress, 0, 0.1)) if of_gold else None
+            self._counts = count_events(self.study, self.options, part_of(progress, 0.1, 1), gold)
+        return self._counts

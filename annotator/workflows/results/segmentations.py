@@ -15,7 +15,7 @@ from annotator.model.progress import Progress, no_progress
 from annotator.model.records import Rater
 from annotator.model.span import Span, intersection
 from annotator.stats.axis import Ints, on_axis
-from annotator.stats.bootstrap import Sampling, with_interval
+from annotator.stats.bootstrap import Sampling, sampling_warnings, with_interval
 from annotator.stats.count_agreement import BlandAltman, bland_altman, icc
 from annotator.stats.estimate import Estimate, undefined
 from annotator.stats.matching import MatchRule
@@ -84,7 +84,7 @@ def segmentation_agreement(
         overall, targets = icc(counts, audio.target_clusters, audio.sampling), len(counts)
         if not targets:
             overall = undefined("no audio was finished by every rater")
-    warnings = dict.fromkeys(warning for pair in pairs for warning in pair.sampling.warnings)
+    warnings = sampling_warnings(pair.sampling for pair in pairs)
     return SegmentationAgreement(
         label,
         options.rule,

@@ -11,7 +11,7 @@ from annotator.model.records import Recording
 from annotator.model.span import Span
 from annotator.stats.agreement import UNRATED, Agreement, Ratings, agreement, precision_draws, votes
 from annotator.stats.axis import Ints
-from annotator.stats.bootstrap import Sampling, with_interval
+from annotator.stats.bootstrap import Sampling, sampling_warnings, with_interval
 from annotator.stats.estimate import Estimate
 
 
@@ -102,7 +102,7 @@ def verdict_results(
         figures = agreement(ratings, names, clusters, sampling, unrated, answers.repeats)
         yes, no = votes(ratings)
         rated = tuple(map(RatedClip, clips, yes.tolist(), no.tolist(), ratings.tolist()))
-        own_notes = (*answers.notes, *sampling.warnings)
+        own_notes = tuple(answers.notes)
         groups.append(
             VerdictGroup(answers.name, answers.test, answers.run_id, figures, rated, own_notes)
         )
@@ -115,7 +115,8 @@ def verdict_results(
             if group.test == test and group.clips
         }
         differences += _differences(rivals, test, clustering)
-    return VerdictResults(tuple(groups), tuple(differences), tuple(notes))
+    warnings = sampling_warnings(group.agreement.sampling for group in groups)
+    return VerdictResults(tuple(groups), tuple(differences), (*notes, *warnings))
 
 
 def _table(answers: Answers, names: Sequence[str]) -> tuple[list[Clip], Ratings]:

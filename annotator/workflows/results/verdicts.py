@@ -12,11 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from annotator.formats.rating_sheets import read_rating_sheets
+from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.records import ListeningItem, ListeningTest, Rater, Recording, Run
 from annotator.model.span import Span
 from annotator.model.text import counted
 from annotator.stats.axis import Ints, placed, span_array
 from annotator.stats.bootstrap import Sampling, clusters_of
+from annotator.store.connection import study_format
 from annotator.store.result_rows import VerdictRow, proposal_rows, verdict_rows
 from annotator.store.study import Study
 from annotator.workflows.gold import left_out_notes
@@ -27,6 +29,7 @@ from annotator.workflows.results.verdict_groups import (
     VerdictResults,
     verdict_results,
 )
+from annotator.workflows.studies import SUFFIX, study_path
 
 
 def verdict_agreement(study: Study, options: ResultOptions = DEFAULT_OPTIONS) -> VerdictResults:
@@ -76,6 +79,23 @@ def verdict_agreement(study: Study, options: ResultOptions = DEFAULT_OPTIONS) ->
         return (sampling, clusters) if sampling.clusters > 1 else _by_clip(rated, options.seed)
 
     return verdict_results(gathered, clustering, left_out_notes(left_out))
+
+
+def study_among(sources: Sequence[Path]) -> Path | None:
+    """The study, or None if they are all meant as rating sheets."""
+    studies = [path for path in map(study_path, sources) if _is_study(path)]
+    if studies and len(sources) > 1:
+        raise file_error(studies[0], "give one study alone, or only rating sheets")
+    return studies[0] if studies else None
+
+
+def _is_study(path: Path) -> bool:
+    if path.suffix.lower() == SUFFIX:
+        return True
+    try:
+        return bool(study_format(path))
+    except CoughmarkError:
+        return False
 
 
 def sheet_agreement(

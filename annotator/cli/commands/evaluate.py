@@ -1,0 +1,23 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from annotator.cli import results as shared
+from annotator.cli.options import study_argument
+from annotator.workflows.results.json_results import evaluation_json
+from annotator.workflows.results.topics.catalogue import BOUNDARIES, ERRORS, SCORES
+
+
+@click.command()
+@study_argument
+@shared.label_option
+@shared.matching_options
+@shared.output_options
+def command(study_file: Path, **given: Any) -> None:
+    """Score each run against the gold standard.
+
+    With one rater, the gold standard is that rater's work. Only finished audio is scored.
+    """
+    topics = (SCORES, BOUNDARIES, ERRORS)
+    shared.show_study(study_file, topics, evaluation_json, *shared.read_choices(given))

@@ -1,0 +1,179 @@
+"""The methods paragraphs, filled from what was really run."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+
+from annotator.model.progress import Progress, part_of
+from annotator.model.records import ListeningItem, ListeningTest, Recording, Run
+from annotator.model.text import counted
+from annotator.report.document import Block, Text
+from annotator.stats.bootstrap import sampling_words
+from annotator.workflows.gold import GoldStandard
+from annotator.workflows.results.evaluation import Evaluation
+from annotator.workflows.results.overview import Results
+from annotator.workflows.results.run_scores import trained_on
+from annotator.workflows.results.verdict_groups import VerdictResults
+from annotator.workflows.sources import duration_words, gold_events, hearing_notes
+from segmenters.registry import METHODS
+
+PROGRAM = f"Coughmark {version('coughmark')}"
+_LONGEST_VALUE = 60
+
+
+def method_blocks(results: Results, progress: Progress) -> list[Block]:
+    study = results.study
+    recordings = study.select(Recording)
+    if not recordings:
+        return []
+    evaluation = results.evaluation(part_of(progress, 0, 0.7))
+    verdicts = results.verdicts(part_of(progress, 0.7, 1))
+    tests = [_test_words(results, test) for test in study.select(ListeningTest)]
+    paragraphs = [
+        _material_words(recordings, results.simulated),
+        *map(_run_words, study.select(Run)),
+        " ".join([*tests, verdict_words(verdicts, results.options.with_bulk)]),
+        _gold_words(results.gold(), evaluation),
+        _left_out_words(results),
+    ]
+    return [Text(words.strip()) for words in paragraphs if words.strip()]
+
+
+def verdict_words(verdicts: VerdictResults, with_bulk: bool = False) -> str:
+    groups = [group for group in verdicts.groups if group.clips]
+    if not groups:
+        return ""
+    raters = sorted({rater.name for group in groups for rater in group.agreement.raters})
+    given = sum(rater.rated for group in groups for rater in group.agreement.raters)
+    clips = sum(len(group.clips) for group in groups)
+    samplings = [group.agreement.sampling for group in groups]
+    words = [
+        f"{counted(len(raters), 'rater')} ({_listed(raters)}) gave {counted(given, 'verdict')} of "
+        f"single or non-single cough on {counted(clips, 'clip')}. Precision is the share of single "
+        "clips by each clip's majority, leaving out ties."
+    ]
+    if any(group.run_id and not group.test for group in groups):
+        words.append(
+            "Verdicts given in review, where the run and the context are visible, are reported "
+            "apart from any listening test; those given in bulk were "
+            f"{'counted' if with_bulk else 'not counted'}."
+        )
+    if len(raters) > 1:
+        words.append(
+            "Agreement is given as Fleiss' kappa on the clips that every rater judged, pairwise "
+            "Cohen's kappa, Krippendorff's alpha and Gwet's AC1."
+        )
+    words.append(f"Intervals: {sampling_words(samplings)}.")
+    if any(sampling.unit == "clip" for sampling in samplings):
+        words.append("Where only clips could be resampled, precision has a 95% Wilson interval.")
+    return " ".join(words)
+
+
+def _material_words(everything: list[Recording], simulated: bool) -> str:
+    recordings = [each for each in everything if not each.is_clip]
+    held = []
+    if recordings:
+        duration = duration_words(sum(each.duration_s for each in recordings))
+        rates = sorted({each.rate for each in recordings})
+        khz = " to ".join(f"{rate / 1000:g}" for rate in dict.fromkeys((rates[0], rates[-1])))
+        held.append(f"{counted(len(recordings), 'recording')} ({duration}, sampled at {khz} kHz)")
+    if clips := len(everything) - len(recordings):
+        held.append(counted(clips, "ready-cut clip"))
+    words = f"The study holds {_listed(held)}"
+    if people := {each.participant for each in everything} - {""}:
+        words += f" from {counted(len(people), 'participant')}"
+        if unknown := sum(not each.participant for each in everything):
+            words += f" (not known for {unknown:,})"
+    return (
+        f"{words}, analysed with {PROGRAM}."
+        + " Its sounds and its raters are simulated." * simulated
+    )
+
+
+def _run_words(run: Run) -> str:
+    settings = ", ".join(f"{name} = {_value(value)}" for name, value in run.parameters.items())
+    if run.kind == "clips":
+        return f"The run “{run.name}” consists of clips that were cut elsewhere."
+    if run.kind == "imported":
+        return f"The run “{run.name}” was imported" + (f" ({settings})." if settings else ".")
+    words = f"The run “{run.name}” used the method {run.method}, version {run.version}"
+    words += f", with {settings}." if settings else "."
+    if run.method in METHODS:
+        words += f" Source: {METHODS[run.method].source.rstrip('.')}."
+    if data := trained_on(run):
+        words += f" The method comes trained on {data}, so scores on those are not held out."
+    if run.tuned_on:
+        words += f" It was tuned on {counted(len(run.tuned_on), 'recording')} of this study."
+    return words
+
+
+def _value(value: object) -> str:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    if len(text) > _LONGEST_VALUE:
+        return "fitted data (kept in the study)"
+    return text.removesuffix(".0") if isinstance(value, float) else text or "default"
+
+
+def _test_words(results: Results, test: ListeningTest) -> str:
+    items = results.study.select(ListeningItem, test_id=test.id)
+    practice = sum(item.practice_answer is not None for item in items)
+    words = f"The listening test “{test.name}” holds {counted(len(items) - practice, 'clip')}"
+    groups = [group for group in results.verdicts().groups if group.test == test.name]
+    if not any(
+        each.clip.recording and each.clip.recording.path for g in groups for each in g.clips
+    ):
+        return f"{words}."
+    words += f" (seed {test.seed})"
+    if practice:
+        words += f", after {counted(practice, 'practice clip')} that did not count"
+    if test.repeat_share:
+        words += (
+            f"; {test.repeat_share:.0%} were repeated unannounced and count by the first answer"
+        )
+    return f"{words}."
+
+
+def _gold_words(gold: GoldStandard, evaluation: Evaluation) -> str:
+    if not evaluation.finished_s:
+        return ""
+    raters = [rater.name for rater in gold.work.raters]
+    if len(raters) == 1:
+        words = [f"The gold standard is the work of one rater ({raters[0]})."]
+    else:
+        who = "all" if gold.work.rule == "unanimity" else "more than half"
+        decided = sum(dispute.decision is not None for dispute in gold.disputes)
+        words = [
+            f"The gold standard joins the annotations of {counted(len(raters), 'rater')} "
+            f"({_listed(raters)}). An event entered when {who} of those who finished that audio "
+            "had marked it (IoU ≥ 0.5), with the median of their edges. The study lead decided "
+            f"{counted(decided, 'disagreement')}."
+        ]
+    words.append(
+        f"It holds {counted(evaluation.gold_events, 'event')} labelled {evaluation.label} in "
+        f"{duration_words(evaluation.finished_s)} of finished audio."
+    )
+    if gold.waiting:
+        words.append(f"It is provisional, with {counted(gold.waiting, 'disagreement')} unsettled.")
+    words += hearing_notes(gold_events(gold, None))
+    if evaluation.runs:
+        words.append(
+            f"Proposals were paired with its events {evaluation.rule.words}, and counts were "
+            "summed before dividing. "
+            f"Intervals: {sampling_words(score.sampling for score in evaluation.runs)}."
+        )
+    if own := [
+        f"“{s.name}” ({s.from_own_proposals:,})" for s in evaluation.runs if s.from_own_proposals
+    ]:
+        words.append(f"Gold events began as proposals of {_listed(own)}, which favours those runs.")
+    return " ".join(words)
+
+
+def _left_out_words(results: Results) -> str:
+    names = [rater.name for rater in results.left_out]
+    if not names:
+        return ""
+    return f"The study lead left out {_listed(names)}; the figures are also given with every rater."
+
+
+def _listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,122 @@
+"""Runs against the gold standard: the scores, and each error."""
+
+from collections.abc import Sequence
+
+from annotator.model.text import counted
+from annotator.report.charts import Intervals
+from annotator.report.document import Block, Cell, Column, Figure, Marked, Place, Table
+from annotator.workflows.results.evaluation import Evaluation
+from annotator.workflows.results.run_scores import RunScore
+from annotator.workflows.results.topics import parts
+from annotator.workflows.sources import duration_words
+
+RUN = Column("Run")
+_SCORES = (
+    *(Column(title, 3) for title in ("Precision", "Recall", "F1")),
+    Column("False alarms an hour", 1),
+)
+
+
+def score_blocks(evaluation: Evaluation) -> list[Block]:
+    if not is_scored(evaluation):
+        return []
+    runs = evaluation.runs
+    blocks = [*parts.notes(evaluation.notes), _scores_table(evaluation), _scores_figure(evaluation)]
+    if evaluation.differences:
+        blocks.append(_differences_table(evaluation))
+    if any(score.spot_check for score in runs):
+        blocks.append(_spot_check_table(runs))
+    return parts.stamped(blocks, "provisional", evaluation.waiting)
+
+
+def error_blocks(evaluation: Evaluation) -> list[Block]:
+    rows: list[list[Cell]] = []
+    places = []
+    for score in evaluation.runs:
+        errors = [(spot, "miss") for spot in score.misses]
+        errors += [(spot, "false alarm") for spot in score.false_alarms]
+        errors.sort(key=lambda error: (error[0].recording.name, error[0].span))
+        for (recording, span), kind in errors:
+            rows.append([score.name, kind, *parts.where_cells(recording, span)])
+            places.append(Place(recording.id, span, score.run.id))
+    if not rows:
+        return []
+    columns = (RUN, Column("Error"), *parts.WHERE_COLUMNS)
+    caption = (
+        "A miss is a gold event with no partner, and a false alarm a proposal with none. They are "
+        f"paired {evaluation.rule.words}."
+    )
+    table = Table("run-errors", "Misses and false alarms", columns, rows, caption, "list", places)
+    return parts.stamped([table], "provisional", evaluation.waiting)
+
+
+def is_scored(evaluation: Evaluation) -> bool:
+    return bool(evaluation.runs and evaluation.finished_s)
+
+
+def run_name(score: RunScore) -> Marked:
+    return Marked(score.name, score.notes)
+
+
+def _scores_table(evaluation: Evaluation) -> Table:
+    columns = (
+        *(RUN, *(Column(title, 0) for title in ("Hits", "Misses", "False alarms")), *_SCORES),
+        *(Column(title, 1, csv_only=True) for title in ("Finished audio (s)", "Heard audio (s)")),
+        *(Column(title, csv_only=True) for title in ("Matching", "Intervals")),
+    )
+    rows: list[list[Cell]] = [
+        [
+            *(run_name(s), len(s.hits), len(s.misses) if s.heard_s else None, len(s.false_alarms)),
+            *(s.precision, s.recall, s.f1, s.false_alarms_per_hour),
+            *(s.finished_s, s.heard_s, evaluation.rule.words, s.sampling.words),
+        ]
+        for s in evaluation.runs
+    ]
+    caption = (
+        f"Against {evaluation.gold_words}: {counted(evaluation.gold_events, 'event')} labelled "
+        f"{evaluation.label} in {duration_words(evaluation.finished_s)} of finished audio. Events "
+        f"are paired {evaluation.rule.words}. "
+        f"{parts.intervals(score.sampling for score in evaluation.runs)}"
+    )
+    return Table("run-scores", "Runs against the gold standard", columns, rows, caption)
+
+
+def _scores_figure(evaluation: Evaluation) -> Figure:
+    runs = evaluation.runs
+    flattered = [bool(score.tuned_on or score.from_own_proposals) for score in runs]
+    names = [score.name + " *" * star for score, star in zip(runs, flattered, strict=True)]
+    charts = [
+        Intervals("Precision", names, [score.precision for score in runs]),
+        Intervals("Recall", names, [score.recall for score in runs]),
+        Intervals("F1", names, [score.f1 for score in runs]),
+    ]
+    caption = f"Events are paired {evaluation.rule.words}. Lines are 95% intervals."
+    if any(flattered):
+        caption += " * Tuned on these recordings, or the gold standard began as its proposals."
+    return Figure("run-scores", "Runs side by side", charts, caption)
+
+
+def _differences_table(evaluation: Evaluation) -> Table:
+    rows: list[list[Cell]] = [
+        [d.first, d.second, d.precision, d.recall, d.f1, d.false_alarms_per_hour]
+        for d in evaluation.differences
+    ]
+    caption = "The first minus the second, from the same draws, on the audio that both analysed. "
+    caption += parts.intervals(each.sampling for each in evaluation.differences)
+    columns = (Column("First run"), Column("Second run"), *_SCORES)
+    return Table("run-differences", "Differences between runs", columns, rows, caption, "detail")
+
+
+def _spot_check_table(runs: Sequence[RunScore]) -> Table:
+    checks = [(score, score.spot_check) for score in runs if score.spot_check]
+    columns = (
+        *(RUN, Column("Heard in full (min)", 1, 1 / 60), Column("Events", 0), Column("Missed", 0)),
+        *(Column("Missed (%)", 1, 100), Column("Missed an hour", 1)),
+    )
+    rows: list[list[Cell]] = [
+        [score.name, c.heard_s, c.events, len(c.missed), c.missed_share, c.missed_per_hour]
+        for score, c in checks
+    ]
+    caption = "In the random stretches that were assigned to be heard in full. "
+    caption += parts.intervals(check.sampling for _, check in checks)
+    return Table("run-spot-checks", "What the proposals miss", columns, rows, caption)
