@@ -21,7 +21,7 @@ def examples_of(folder: Path) -> list[Example]:
         signal = ArraySignal(*soundfile.read(path, dtype="float32"))
         times_s = np.loadtxt(path.with_suffix(".txt"), usecols=(0, 1), ndmin=2)
         coughs = [(round(start), round(end)) for start, end in times_s * signal.rate]
-        examples += phase_examples(signal, METHOD.defaults, coughs)
+        examples += filter(None, phase_examples(signal, METHOD.defaults, coughs))
     return examples
 
 

@@ -25,6 +25,8 @@ class Method(Generic[P]):
     presets: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
     passes: int = 1
     """About how often it reads the whole signal, for showing progress."""
+    trained_on: str = ""
+    """What its shipped weights or examples were fitted on. Scores on that audio flatter it."""
 
     def configure(self, settings: Mapping[str, object] | None = None) -> P:
         """The defaults, then the preset named by a `preset` entry, then the other settings."""

@@ -2,16 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from segmenters.method import Method
 from segmenters.parameters import ParameterError
 
 _NAMES = ("learned", "sd", "ste", "zcr", "adaptive", "hysteresis", "rms", "onset", "energy-pair")
-_LEARNED = Path(__file__).parent / "methods" / "learned" / "__init__.py"
-if not (_LEARNED.exists() and "METHOD" in _LEARNED.read_text(encoding="utf-8")):
-    _NAMES = _NAMES[1:]  # type: ignore[assignment]
 
 
 class _Methods(Mapping[str, Method[Any]]):
@@ -32,7 +28,7 @@ class _Methods(Mapping[str, Method[Any]]):
 
 
 METHODS: Mapping[str, Method[Any]] = _Methods()
-DEFAULT_METHOD = "learned" if "learned" in _NAMES else "hysteresis"
+DEFAULT_METHOD = "learned"
 
 
 def get_method(name: str) -> Method[Any]:

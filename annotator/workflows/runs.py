@@ -178,7 +178,8 @@ def _analyse(
 def _segment(recipe: Recipe, job: tuple[Path, Recording], progress: Progress) -> Segmentation:
     method = get_method(recipe.method)
     with open_verified(*job) as audio:
-        return method.segment(WatchedSignal(audio, progress), method.configure(recipe.parameters))
+        signal = WatchedSignal(audio, progress, method.passes)
+        return method.segment(signal, method.configure(recipe.parameters))
 
 
 def _put_findings(writer: Writer, run: Run, found: Mapping[str, Segmentation]) -> None:

@@ -13,10 +13,10 @@ from annotator.audio.reader import needs_decoding, open_audio
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.workflows.parallel import map_files
-from segmenters import DEFAULT_METHOD, Method, ParameterError, Segment, Signal
+from annotator.workflows.watched import WatchedSignal
+from segmenters import DEFAULT_METHOD, Method, ParameterError, Segment
 from segmenters.parameters import Parameters
 from segmenters.registry import get_method
-from segmenters.signal import Samples
 
 _DECODING_SHARE = 0.5
 
@@ -29,21 +29,6 @@ class FileSegments:
     segments: tuple[Segment, ...]
     warning: str
     """Empty, or a line that says how the file is damaged."""
-
-
-class WatchedSignal:
-    """Reports progress as a method reads, which also lets the work be cancelled."""
-
-    def __init__(self, signal: Signal, method: Method[Any], progress: Progress) -> None:
-        self.rate, self.frames = signal.rate, signal.frames
-        self._signal, self._progress = signal, progress
-        self._read, self._expected = 0, max(method.passes * signal.frames, 1)
-
-    def read(self, start: int, stop: int) -> Samples:
-        self._progress(min(self._read / self._expected, 1.0), "Segmenting")
-        samples = self._signal.read(start, stop)
-        self._read += len(samples)
-        return samples
 
 
 def configured(
@@ -88,7 +73,7 @@ def _segment_file(
     method = get_method(name)
     decoding = _DECODING_SHARE if needs_decoding(file.path, channel) else 0
     with open_audio(file.path, channel, part_of(progress, 0, decoding)) as audio:
-        signal = WatchedSignal(audio, method, part_of(progress, decoding, 1))
+        signal = WatchedSignal(audio, part_of(progress, decoding, 1), method.passes)
         segments = method.segment(signal, parameters).segments
         warning = str(file_error(file.path, audio.damage)) if audio.damage else ""
         return FileSegments(file.name, audio.rate, segments, warning)

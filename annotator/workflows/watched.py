@@ -5,16 +5,15 @@ from segmenters.signal import Samples, Signal
 
 
 class WatchedSignal:
-    def __init__(self, signal: Signal, progress: Progress) -> None:
-        self._signal = signal
-        self._progress = progress
-        self._frames_read = 0
-        self.rate = signal.rate
-        self.frames = signal.frames
+    """`passes` is how often the whole signal will be read: a method's `passes`."""
+
+    def __init__(self, signal: Signal, progress: Progress, passes: int = 1) -> None:
+        self.rate, self.frames = signal.rate, signal.frames
+        self._signal, self._progress = signal, progress
+        self._read, self._expected = 0, max(passes * signal.frames, 1)
 
     def read(self, start: int, stop: int) -> Samples:
         samples = self._signal.read(start, stop)
-        self._frames_read += len(samples)
-        # How many passes a method makes is its own business, so each halves what is left.
-        self._progress(1 - 0.5 ** (1.5 * self._frames_read / max(self.frames, 1)), "Analysing")
+        self._read += len(samples)
+        self._progress(min(self._read / self._expected, 1.0), "Analysing")
         return samples

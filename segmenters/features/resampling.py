@@ -9,7 +9,7 @@ import math
 import numpy as np
 import soxr
 
-from segmenters.signal import Samples, Signal, read_padded
+from segmenters.signal import ArraySignal, Samples, Signal, read_padded
 
 _PAGE_S = 4
 _PAGES_KEPT = 4
@@ -51,8 +51,23 @@ class _Resampled:
         return self._pages[index]
 
 
+class HeldSignal(ArraySignal):
+    """A signal copied into memory, which also keeps its resamplings, for many runs in a row."""
+
+    def __init__(self, source: Signal) -> None:
+        super().__init__(source.read(0, source.frames), source.rate)
+        self._at_rate: dict[int, HeldSignal] = {}
+
+    def at(self, rate: int) -> "HeldSignal":
+        if rate not in self._at_rate:
+            self._at_rate[rate] = HeldSignal(_Resampled(self, rate))
+        return self._at_rate[rate]
+
+
 def resampled(signal: Signal, rate: int) -> Signal:
-    return signal if rate == signal.rate else _Resampled(signal, rate)
+    if rate == signal.rate:
+        return signal
+    return signal.at(rate) if isinstance(signal, HeldSignal) else _Resampled(signal, rate)
 
 
 def position_in(signal: Signal, position: int, rate: int) -> int:

@@ -37,15 +37,22 @@ class EnergyPairParameters(Parameters):
         "By fixed energies, an event starts above this",
         low=0.000001,
         high=10_000,
-        tune=(0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 40.0),
+        tune=(0.5, 2.0, 5.0, 10.0, 20.0, 40.0, 80.0),
     )
     end_energy: float = parameter(
-        0.3, "And ends below this", low=0.000001, high=10_000, tune=(0.1, 0.3, 0.6, 1.0, 2.0)
+        0.3, "And ends below this", low=0.000001, high=10_000, tune=(0.03, 0.1, 0.3, 1.0, 2.0)
     )
     start_db: float = parameter(
-        12.0, "By the noise floor, an event starts this far above it", unit="dB", low=0, high=100
+        12.0,
+        "By the noise floor, an event starts this far above it",
+        unit="dB",
+        low=0,
+        high=100,
+        tune=(6.0, 12.0, 20.0, 30.0, 40.0),
     )
-    end_db: float = parameter(6.0, "And ends below this", unit="dB", low=0, high=100)
+    end_db: float = parameter(
+        6.0, "And ends below this", unit="dB", low=0, high=100, tune=(3.0, 6.0, 12.0, 20.0, 30.0)
+    )
     floor_percentile: float = parameter(
         10.0, "The noise floor is this percentile of frame energy", unit="%", low=0, high=100
     )
@@ -87,8 +94,8 @@ def find(signal: Signal, parameters: EnergyPairParameters) -> Iterator[Finding]:
 
 def phase_examples(
     signal: Signal, parameters: EnergyPairParameters, coughs: Iterable[tuple[int, int]]
-) -> list[Example]:
-    """What the classifier can learn from the coughs of a gold standard."""
+) -> list[Example | None]:
+    """What the classifier can learn from each cough of a gold standard, if anything."""
     pieces = [item for item in _pieces(signal, parameters) if isinstance(item, Piece)]
     return examples_in(signal, pieces, coughs)
 
@@ -180,6 +187,7 @@ METHOD = Method(
     defaults=EnergyPairParameters(),
     find=find,
     passes=2,
+    trained_on="the cough recordings of the coughseg corpus (COUGHVID, labelled by R. V. Sharan)",
     presets={
         "no-merging": {"merge_phases": False},
         "any-sound": {"rule": "noise-floor", "merge_phases": False, "min_length_s": 0.1},

@@ -25,7 +25,7 @@ class HysteresisParameters(Parameters):
         "A cough starts where x² exceeds this many times the RMS",
         low=0.001,
         high=100,
-        tune=(0.25, 0.5, 1.0, 2.0, 3.0, 4.0),
+        tune=(0.25, 0.5, 1.0, 2.0, 4.0, 6.0, 9.0),
     )
     end_factor: float = parameter(
         0.1,

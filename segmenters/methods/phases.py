@@ -63,16 +63,17 @@ def describe(signal: Signal, piece: Piece) -> Features:
 
 def examples_in(
     signal: Signal, pieces: Sequence[Piece], coughs: Iterable[tuple[int, int]]
-) -> list[Example]:
-    """One example from each cough that holds the middles of two or more pieces."""
+) -> list[Example | None]:
+    """For each cough, its example if it holds the middles of two or more pieces."""
     middles = [(piece.start + piece.end) // 2 for piece in pieces]
     held = (
         pieces[bisect_left(middles, start) : bisect_left(middles, end)] for start, end in coughs
     )
     return [
         Example(describe(signal, inside[0]), describe(signal, inside[-1]))
-        for inside in held
         if len(inside) >= 2
+        else None
+        for inside in held
     ]
 
 

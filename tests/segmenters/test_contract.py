@@ -6,8 +6,12 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import soxr
 
 import segmenters
+from annotator.audio.synthesis import RATE, Voice
+from annotator.audio.synthesis_scene import compose
+from annotator.workflows.watched import WatchedSignal
 from segmenters import METHODS, ArraySignal, ParameterError, segment
 from tests.support.bursts import bursts
 
@@ -15,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 CASES = [(name, {}) for name in METHODS]
 CASES += [(name, {"preset": preset}) for name in METHODS for preset in METHODS[name].presets]
-CASES += [(n, {"context_s": 2}) for n in METHODS if "context_s" in METHODS[n].defaults.values()]
+CASES += [(n, {"context_s": 2}) for n in METHODS if n != "learned"]
 every_case = pytest.mark.parametrize(("name", "settings"), CASES, ids=str)
 every_method = pytest.mark.parametrize("name", METHODS)
 
@@ -33,6 +37,15 @@ def coughs(rate):
     return samples
 
 
+def sounds_for(name, rate):
+    """`learned` is not taken in by bursts of noise, so it gets simulated coughs."""
+    if name != "learned":
+        return coughs(rate)
+    random = np.random.default_rng(0)
+    scene = compose(random, Voice.random(random), (2, 1, 3), noise_db=-55)
+    return soxr.resample(scene.samples, RATE, rate).astype(np.float32)
+
+
 @every_case
 @pytest.mark.parametrize("rate", [8000, 44_100])
 def test_silence_and_next_to_nothing_give_no_segments(name, settings, rate):
@@ -43,7 +56,7 @@ def test_silence_and_next_to_nothing_give_no_segments(name, settings, rate):
 @every_case
 @pytest.mark.parametrize("rate", [16_000, 44_100])
 def test_output_is_ordered_in_range_and_blind_to_block_size(name, settings, rate, monkeypatch):
-    samples = coughs(rate)
+    samples = sounds_for(name, rate)
     before = samples.copy()
     found = segment(samples, rate, name, **settings)
     starts = [item.start for item in found.segments]
@@ -63,7 +76,7 @@ def test_output_is_ordered_in_range_and_blind_to_block_size(name, settings, rate
 
 @every_method
 def test_stereo_is_averaged(name):
-    samples = coughs(16_000)
+    samples = sounds_for(name, 16_000)
     stereo = np.stack([2 * samples, np.zeros_like(samples)], axis=1)
     assert segment(stereo, 16_000, name) == segment(samples, 16_000, name)
 
@@ -99,6 +112,18 @@ def test_memory_does_not_grow_with_the_signal(name):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.5 * peaks[0]
+
+
+@every_method
+def test_progress_ends_when_the_reading_does(name):
+    shares = []
+    signal = WatchedSignal(
+        Repeated(130), lambda share, _: shares.append(share), METHODS[name].passes
+    )
+    METHODS[name].segment(signal)
+    assert shares == sorted(shares)
+    assert shares[-1] > 0.99
+    assert shares.count(1) <= 1 + len(shares) / 5
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Each published method against its definition, and against its authors' program if there is one."""
+"""Each published method against its definition, and against its authors' program, if any."""
 
 import csv
 import runpy
@@ -118,7 +118,8 @@ def three_phase_coughs(seed):
 def test_only_a_voiced_piece_joins_the_explosive_piece_just_before_it():
     signal = ArraySignal(three_phase_coughs(1), RATE)
     examples = phase_examples(signal, METHODS["energy-pair"].defaults, [(8000, 13_200), (0, 99)])
-    assert len(examples) == 1
+    assert [example is None for example in examples] == [False, True]
+    examples.pop()
     found = spans(three_phase_coughs(2), "energy-pair", phase_examples=write_examples(examples))
     assert_allclose(found, [(0.5, 0.82), (1.5, 1.65), (1.72, 1.9), (2.5, 2.6)], atol=0.023)
     assert len(spans(three_phase_coughs(2), "energy-pair", preset="no-merging")) == 5

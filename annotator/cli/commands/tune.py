@@ -1,0 +1,92 @@
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from annotator.cli.console import fail_if_any, print_json, progress_bar, say
+from annotator.cli.options import json_option, set_option, study_argument
+from annotator.report.document import Text
+from annotator.report.terminal import plain_text
+from annotator.stats.matching import DEFAULT_RULE, MatchRule
+from annotator.workflows.studies import open_study
+from annotator.workflows.tuning import FOLDS, PRESET_NAME, Tuning, preset_name, save_preset, tune
+from annotator.workflows.tuning_tables import tuning_tables
+from segmenters.registry import DEFAULT_METHOD, METHODS
+
+
+@click.command()
+@study_argument
+@click.option(
+    "--method",
+    default=DEFAULT_METHOD,
+    metavar="M",
+    help=f"One of {', '.join(METHODS)}; {DEFAULT_METHOD} by default.",
+)
+@set_option
+@click.option("--name", default=PRESET_NAME, show_default=True, help="Name the preset.")
+@click.option("--iou", default=DEFAULT_RULE.iou, show_default=True, help="Pair events at this IoU.")
+@click.option(
+    "--collar", type=float, metavar="SECONDS", help="Pair events by their onsets instead."
+)
+@click.option("--folds", default=FOLDS, show_default=True, help="Folds of the cross-validation.")
+@click.option("--seed", default=0, show_default=True, help="Seed the folds and the intervals.")
+@click.option("--dry-run", is_flag=True, help="Report, and save no preset.")
+@json_option
+def command(
+    study_file: Path,
+    method: str,
+    settings: dict[str, str],
+    name: str,
+    iou: float,
+    collar: float | None,
+    folds: int,
+    seed: int,
+    dry_run: bool,
+    as_json: bool,
+) -> None:
+    """Tune a method on the gold standard and save a preset.
+
+    It reports F1 before, and cross-validated F1 after. A parameter given with --set is held
+    fixed; --set preset=NAME chooses where the search starts.
+    """
+    rule = MatchRule(iou, collar)
+    with open_study(study_file) as study:
+        preset_name(study, method, name)  # A bad name should not cost the search.
+        with progress_bar() as progress:
+            tuning = tune(
+                study, method, settings, rule=rule, folds=folds, seed=seed, progress=progress
+            )
+        saved = None if dry_run else save_preset(study, tuning.recipe, name).name
+    if as_json:
+        print_json(_as_json(tuning, saved))
+    else:
+        click.echo(plain_text([*tuning_tables(tuning), Text(tuning.conclusion)]))
+    for note in tuning.notes:
+        say(note)
+    if saved:
+        say(f"Saved the preset {saved}. Propose with --method {method} --set preset={saved}")
+    fail_if_any(tuning.problems)
+
+
+def _as_json(tuning: Tuning, preset: str | None) -> dict[str, object]:
+    figures: dict[str, object] = {}
+    for when, each in (("before", tuning.before), ("after", tuning.after)):
+        named = asdict(each)
+        figures[when] = {name: figure["value"] for name, figure in named.items()} | {
+            f"{name}_interval": figure["interval"] for name, figure in named.items()
+        }
+    return {
+        "method": tuning.recipe.method,
+        "preset": preset,
+        **figures,
+        "f1_gain": tuning.gain.value,
+        "f1_gain_interval": tuning.gain.interval,
+        "changes": {name: new for name, (_, new) in tuning.changes.items()},
+        "phase_examples": tuning.phase_examples,
+        "coughs": tuning.coughs,
+        "recordings": tuning.recordings,
+        "folds": tuning.folds,
+        "folds_by": tuning.sampling.unit,
+        "rule": tuning.rule.words,
+        "notes": tuning.notes,
+    }

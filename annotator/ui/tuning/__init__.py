@@ -1,0 +1,1 @@
+"""Tuning a method on the gold standard."""

@@ -1,0 +1,96 @@
+"""Choose a method and search; then see what that gained, and keep it as a preset."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
+
+from annotator.model.progress import Progress
+from annotator.ui import asking
+from annotator.ui.context import Context
+from annotator.ui.table_block import TableBlock
+from annotator.ui.widgets import FormDialog, label
+from annotator.workflows.runs import Proposed, propose
+from annotator.workflows.tuning import Tuning, preset_name, preset_names, save_preset, tune
+from annotator.workflows.tuning_tables import tuning_tables
+from segmenters.registry import METHODS
+
+_INTRO = (
+    "Searches a method's parameters for the best F1 on the finished recordings, and checks the "
+    "gain on recordings that the search did not see. Nothing is saved until you say so."
+)
+
+
+class TuneDialog(FormDialog):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.window, "Tune on my gold standard", _INTRO, "Tune")
+        self._context = context
+        self.method, self.start = QComboBox(), QComboBox()
+        self.method.addItems(list(METHODS))
+        self._about = label(look="faint", wrap=True)
+        self.add("Method", self.method, "The method whose parameters to search")
+        self.form.addRow("", self._about)
+        self.add("Start from", self.start, "Where the search starts, and what it is compared with")
+        self.method.currentTextChanged.connect(self._show_method)
+        self._show_method()
+
+    def submit(self) -> None:
+        method, preset = self.method.currentText(), self.start.currentData()
+
+        def work(progress: Progress) -> Tuning:
+            settings = {"preset": preset} if preset else {}
+            return tune(self._context.study, method, settings, progress=progress)
+
+        self._context.run_task(f"Tuning {method}", work, self._show_result, self.show_problem)
+
+    def _show_method(self) -> None:
+        method = self.method.currentText()
+        self._about.setText(f"{METHODS[method].summary}.")
+        self.start.clear()
+        self.start.addItem("Its defaults")
+        for name in preset_names(self._context.study, method):
+            self.start.addItem(f"The preset {name}", name)
+
+    def _show_result(self, tuning: Tuning) -> None:
+        self.accept()
+        TunedDialog(self._context, tuning).open()
+
+
+class TunedDialog(FormDialog):
+    def __init__(self, context: Context, tuning: Tuning) -> None:
+        method = tuning.recipe.method
+        super().__init__(context.window, f"Tuning {method}", "", "Save preset")
+        self._context, self._recipe = context, tuning.recipe
+        self.setMinimumWidth(880)
+        self.cancel_button.setText("Discard")
+        self.conclusion = label(tuning.conclusion, "heading", wrap=True)
+        self.figures, self.changes = (TableBlock(table) for table in tuning_tables(tuning))
+        left_out = [f"Left out: {problem}" for problem in tuning.problems[:1]]
+        if len(tuning.problems) > 1:
+            left_out.append(f"So were {len(tuning.problems) - 1:,} more; check the study.")
+        self.notes = label("\n".join([*tuning.notes, *left_out]), wrap=True)
+        for index, part in enumerate((self.conclusion, self.figures, self.changes, self.notes)):
+            self.body.insertWidget(index, part)
+        self.name = QLineEdit(preset_name(context.study, method))
+        self.add("Preset name", self.name, "It is offered among this method's presets")
+        self.propose = QCheckBox("Also propose with it, as a new run")
+        self.add("", self.propose, "Run the tuned method over every recording now")
+        self.name.setFocus()
+
+    def submit(self) -> None:
+        context, recipe = self._context, self._recipe
+        name = preset_name(context.study, recipe.method, self.name.text())
+        if not context.save(partial(save_preset, context.study, recipe, name)):
+            return
+        self.accept()
+        context.notify_changed()
+        context.say(f"Saved the preset {name} for {recipe.method}.")
+        if self.propose.isChecked():
+            work = partial(propose, context.study, recipe, f"{recipe.method}-{name}")
+            context.run_task("Proposing", work, partial(_report, context))
+
+
+def _report(context: Context, proposed: Proposed) -> None:
+    if proposed.problems:
+        asking.tell(context.window, "Propose", proposed.summary, proposed.problems)
+    else:
+        context.say(proposed.summary)

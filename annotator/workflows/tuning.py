@@ -1,0 +1,246 @@
+"""Tuning a method's parameters on the study's own gold standard.
+
+The whole search is repeated for each fold, on the other folds alone, so the figure after tuning
+comes from audio that had no say in the parameters. The preset comes from one more search, on all.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.ids import new_id
+from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.records import COUGH, Preset
+from annotator.model.text import counted
+from annotator.stats.axis import Mask
+from annotator.stats.bootstrap import DEFAULT_SEED, Sampling, with_interval
+from annotator.stats.estimate import Estimate
+from annotator.stats.folds import deal_folds
+from annotator.stats.matching import DEFAULT_RULE, MatchRule
+from annotator.stats.scoring import Comparison
+from annotator.store.study import Study
+from annotator.workflows.recordings import open_recording
+from annotator.workflows.runs import Recipe, recipe_for
+from annotator.workflows.segmenting import configured
+from annotator.workflows.sources import RecordingEvents, source_events
+from annotator.workflows.studies import checked_name, unused_name
+from annotator.workflows.tuning_search import search
+from annotator.workflows.tuning_trials import Trials
+from segmenters.methods.energy_pair import EnergyPairParameters
+from segmenters.methods.phases import write_examples
+from segmenters.parameters import Parameters, Value
+from segmenters.registry import get_method
+
+FOLDS = 5
+MIN_COUGHS = 10
+MIN_PHASE_EXAMPLES = 5
+PRESET_NAME = "tuned"
+
+
+@dataclass(frozen=True, slots=True)
+class Figures:
+    precision: Estimate
+    recall: Estimate
+    f1: Estimate
+    false_alarms_per_hour: Estimate
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Figures":
+        return cls(
+            with_interval(comparison.precision, "it proposed nothing"),
+            with_interval(comparison.recall, "there are no coughs"),
+            with_interval(comparison.f1, "there are no coughs"),
+            with_interval(comparison.false_alarms_per_hour, "no audio was heard"),
+        )
+
+
+@dataclass(frozen=True)
+class Tuning:
+    recipe: Recipe
+    """Tuned on all the audio: what a preset holds."""
+    changes: Mapping[str, tuple[Value, Value]]
+    """The parameters that moved, with their values before and after."""
+    before: Figures
+    after: Figures
+    """Cross-validated."""
+    gain: Estimate
+    """F1 after minus F1 before, from the same draws."""
+    phase_examples: int
+    """How many coughs the phase classifier was refitted on."""
+    coughs: int
+    recordings: int
+    folds: int
+    sampling: Sampling
+    rule: MatchRule
+    notes: tuple[str, ...]
+    problems: tuple[str, ...]
+    """A line for each recording that was left out because it could not be read."""
+
+    @property
+    def basis(self) -> str:
+        return (
+            f"{counted(self.coughs, 'cough')} in {counted(self.recordings, 'recording')}, in "
+            f"{self.folds} folds by {self.sampling.unit}. Events are paired {self.rule.words}. "
+            f"Intervals: {self.sampling.words}."
+        )
+
+    @property
+    def conclusion(self) -> str:
+        change = f"F1 changes by {self.gain.text()} on audio that the search did not see"
+        if (self.gain.value or 0) <= 0:
+            return f"Tuning does not help here: {change}."
+        if self.gain.interval is None or self.gain.interval[0] <= 0:
+            return f"Tuning may help, but this could be chance: {change}."
+        return f"Tuning helps: {change}."
+
+
+def tune(
+    study: Study,
+    method: str,
+    settings: Mapping[str, object] | None = None,
+    *,
+    rule: MatchRule = DEFAULT_RULE,
+    folds: int = FOLDS,
+    seed: int = DEFAULT_SEED,
+    progress: Progress = no_progress,
+) -> Tuning:
+    """A `preset` among the settings is where the search starts; the others are held fixed."""
+    if folds < 2 or seed < 0:
+        raise CoughmarkError("Tuning needs 2 or more folds, and a seed of 0 or more.")
+    recipe = recipe_for(study, method, settings)
+    start: Parameters = get_method(method).configure(recipe.parameters)
+    grid = {p.name: p.tune for p in start.describe() if p.tune and p.name not in (settings or {})}
+    gold = source_events(study, label=COUGH, progress=part_of(progress, 0, 0.01))
+    truth, problems = _readable(study, gold.recordings, part_of(progress, 0.01, 0.03))
+    trials = Trials(study, method, truth, rule, seed)
+    tests = _test_sets(study, trials, folds, seed)
+    training_sets = [*(~test for test in tests), np.ones_like(tests[0])]
+
+    best = search(start, grid, training_sets, trials.counts, part_of(progress, 0.03, 0.9))
+    refitted = [
+        _refit(trials, start, setting, training, part_of(progress, 0.9, 0.9))
+        for setting, training in zip(best, training_sets, strict=True)
+    ]
+    by_fold = [setting for setting, _ in refitted[:-1]]
+    trials.counts([start, *by_fold], part_of(progress, 0.9, 1))
+    before, after = trials.tried[start], trials.held_out(by_fold, tests)
+
+    final, examples = refitted[-1]
+    old, new = start.values(), final.values()
+    used = [each.recording.id for each in truth]
+    notes = [*gold.notes, *_cautions(recipe, truth, examples), *trials.audio.sampling.warnings]
+    return Tuning(
+        recipe=Recipe(method, new, tuple(dict.fromkeys([*recipe.tuned_on, *used]))),
+        changes={name: (old[name], new[name]) for name in grid if old[name] != new[name]},
+        before=Figures.of(before),
+        after=Figures.of(after),
+        gain=with_interval(after.f1 - before.f1, "there are no coughs"),
+        phase_examples=examples,
+        coughs=len(trials.reference),
+        recordings=len(truth),
+        folds=len(tests),
+        sampling=trials.audio.sampling,
+        rule=rule,
+        notes=tuple(notes),
+        problems=tuple(problems),
+    )
+
+
+def preset_names(study: Study, method: str) -> list[str]:
+    """The method's own, then those tuned in this study."""
+    tuned = [preset.name for preset in study.select(Preset, method=method)]
+    return [*configured(method)[0].presets, *tuned]
+
+
+def preset_name(study: Study, method: str, wanted: str = PRESET_NAME) -> str:
+    """The name as it would be saved: one that the method has already gets a number."""
+    return unused_name(checked_name(study, wanted, "preset"), preset_names(study, method))
+
+
+def save_preset(study: Study, recipe: Recipe, name: str = PRESET_NAME) -> Preset:
+    with study.change(f"Tune {recipe.method}") as writer:
+        name = preset_name(study, recipe.method, name)
+        preset = Preset(new_id(), name, recipe.method, recipe.parameters, recipe.tuned_on)
+        writer.put(preset)
+    return preset
+
+
+def _readable(
+    study: Study, gold: Sequence[RecordingEvents], progress: Progress
+) -> tuple[list[RecordingEvents], list[str]]:
+    heard = [each for each in gold if each.coverage.heard]
+    if not heard:
+        raise file_error(
+            study.path,
+            "tuning needs recordings that are finished as heard in full or above the noise "
+            "floor, and there are none yet",
+        )
+    readable, problems = [], []
+    for index, each in enumerate(heard):
+        step = part_of(progress, index / len(heard), (index + 1) / len(heard))
+        step(0, "Opening the audio")
+        try:
+            open_recording(study, each.recording, step).close()
+            readable.append(each)
+        except CoughmarkError as error:
+            problems.append(str(error))
+    if not readable:
+        raise CoughmarkError(problems[0])
+    return readable, problems
+
+
+def _test_sets(study: Study, trials: Trials, folds: int, seed: int) -> list[Mask]:
+    coughs = trials.per_cluster(trials.reference)
+    with_coughs = int(np.count_nonzero(coughs))
+    if coughs.sum() < MIN_COUGHS or with_coughs < 2:
+        unit = trials.audio.sampling.unit if len(coughs) > 1 else "recording"
+        raise file_error(
+            study.path,
+            f"tuning needs at least {MIN_COUGHS} coughs in heard audio, from 2 or more {unit}s; "
+            f"there are {coughs.sum()} from {with_coughs}",
+        )
+    folds = min(folds, with_coughs)
+    dealt = deal_folds(coughs[:, None], folds, seed)
+    return [dealt == fold for fold in range(folds)]
+
+
+def _refit(
+    trials: Trials, start: Parameters, tuned: Parameters, training: Mask, progress: Progress
+) -> tuple[Parameters, int]:
+    """With a phase classifier from the training set, and the number of coughs behind it.
+
+    Thresholds that were tuned well may cut few coughs in two; the first ones then supply them.
+    """
+    for setting in (tuned, start):
+        if isinstance(setting, EnergyPairParameters):
+            examples = trials.examples(setting, training, progress)
+            if len(examples) >= MIN_PHASE_EXAMPLES:
+                return tuned.replace({"phase_examples": write_examples(examples)}), len(examples)
+    return tuned, 0
+
+
+def _cautions(start: Recipe, truth: Sequence[RecordingEvents], examples: int) -> list[str]:
+    notes = []
+    if seen := len({each.recording.id for each in truth}.intersection(start.tuned_on)):
+        notes.append(
+            f"The starting preset was tuned on {seen:,} of these recordings, which flatters both "
+            "figures."
+        )
+    events = [event for each in truth for event in each.events]
+    if proposed := sum(any(a.from_run_id for a in event.annotations) for event in events):
+        notes.append(
+            f"{counted(proposed, 'gold event')} started from a proposal, which favours the "
+            "settings that proposed it."
+        )
+    if trained_on := get_method(start.method).trained_on:
+        notes.append(f"As shipped it was fitted on {trained_on}; on that audio it is flattered.")
+    if examples:
+        notes.append(f"The phase classifier was refitted on {counted(examples, 'cough')}.")
+    elif "phase_examples" in start.parameters:
+        notes.append(
+            f"The phase classifier stays as it was: refitting needs {MIN_PHASE_EXAMPLES} coughs "
+            "that the thresholds cut in pieces."
+        )
+    return notes
