@@ -34,16 +34,20 @@ def list_conflicts(study: Study) -> list[Conflict]:
         return [conflict for conflict in (*rivals, *twins) if conflict]
 
 
+def still_stands(study: Study, conflict: Conflict) -> bool:
+    if conflict.twins:
+        return conflict == _twins(study, sorted(each.id for each in _records(conflict)))
+    return conflict == _rivals(study, conflict.table, conflict.row_id)
+
+
 def settle(study: Study, conflict: Conflict, chosen: Version | None) -> None:
     """Put one version in use and stop reporting the conflict. None keeps both of two twins."""
     table = TABLES[conflict.table]
     with study.change("Choose between two copies") as writer:
-        records = [version.record for version in conflict.versions if version.record]
-        pair = sorted(record.id for record in records)
-        now = _twins(study, pair) if conflict.twins else _rivals(study, table.name, conflict.row_id)
-        if now != conflict:
+        if not still_stands(study, conflict):
             raise file_error(study.path, "that conflict has changed meanwhile; look at it again")
         if conflict.twins:
+            records, pair = _records(conflict), sorted(each.id for each in _records(conflict))
             study.remember(_TWINS, [each for each in study.recall(_TWINS) if each != pair])
             if chosen:
                 writer.delete(*(record for record in records if record != chosen.record))
@@ -68,6 +72,10 @@ def note_twins(study: Study, history: History, arrived: Iterable[Record]) -> Non
         pairs.update(_pairs(annotations, [each for each in held if each.id not in seen]))
     if pairs:
         study.remember(_TWINS, sorted(pairs | set(map(tuple, study.recall(_TWINS) or []))))
+
+
+def _records(conflict: Conflict) -> list[Record]:
+    return [version.record for version in conflict.versions if version.record]
 
 
 def _pairs(annotations: list[Annotation], ordered: list[Annotation]) -> Iterator[tuple[str, ...]]:

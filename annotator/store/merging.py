@@ -48,6 +48,11 @@ class Merged:
     restored: list[Record]
     """What had been removed here, and is back because the merged work refers to it."""
 
+    @property
+    def work(self) -> list[Annotation | Verdict | Finished]:
+        touched = (*self.added, *self.changed, *self.deleted)
+        return [each for each in touched if isinstance(each, Annotation | Verdict | Finished)]
+
 
 def new_revisions(
     study: Study, history: History, progress: Progress = no_progress

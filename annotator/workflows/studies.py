@@ -110,13 +110,6 @@ def unused_name(wanted: str, taken: Iterable[str]) -> str:
     return next(name for name in candidates if name_key(name) not in keys)
 
 
-def rater_named(study: Study, given: str) -> Rater:
-    """The rater of this name, or the one that `add_raters` would add."""
-    name = checked_name(study, given, "rater")
-    rater_id = derived_id("rater", name_key(name))
-    return study.get(Rater, rater_id) or Rater(rater_id, name)
-
-
 def raters_named(study: Study, names: Iterable[str]) -> list[Rater]:
     """The raters of these names. Those that are new are not saved yet."""
     tidied = [checked_name(study, name, "rater") for name in names]

@@ -91,12 +91,16 @@ def divide(
     pool.sort(key=lambda recording: derived_id("assign", seed, recording.name))
     drawn = pool[: _portion(share, len(pool))]
     shared = _portion(overlap, len(drawn)) if len(raters) > 1 else len(drawn)
-    by_rater = dict.fromkeys(sorted(raters, key=lambda rater: rater.name), drawn[:shared])
+    by_rater: dict[Rater, list[Recording]] = {
+        rater: [] for rater in sorted(raters, key=lambda rater: rater.name)
+    }
     if not shared and len(drawn) < len(by_rater):
         few = f"{counted(len(drawn), 'recording')} cannot be divided among {len(by_rater)} raters"
         raise file_error(study.path, f"{few}; choose a larger share or some overlap")
     loads = [(0.0, 0, number) for number in range(len(by_rater))]
     shares = list(by_rater.values())
+    for own in shares:
+        own += drawn[:shared]
     for recording in sorted(drawn[shared:], key=lambda recording: -recording.duration_s):
         seconds, count, number = loads[0]
         shares[number].append(recording)

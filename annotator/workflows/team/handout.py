@@ -30,7 +30,13 @@ from annotator.model.text import counted, now, safe_file_name
 from annotator.store.merging import take_in
 from annotator.store.returned import read_own_work
 from annotator.store.study import Study
-from annotator.workflows.studies import SUFFIX, add_raters, building_study, rater_named
+from annotator.workflows.studies import (
+    SUFFIX,
+    add_raters,
+    building_study,
+    raters_named,
+    unused_name,
+)
 from annotator.workflows.team.assigning import assigned_ids
 from annotator.workflows.team.packing import copy_audio, filling_folder
 
@@ -83,7 +89,7 @@ def hand_out(
 
     Label suggestions were learnt from other raters' work, so they stay behind unless asked for.
     """
-    rater = rater_named(study, rater_name)
+    (rater,) = raters_named(study, [rater_name])
     new_rater = study.get(Rater, rater.id) is None
     if study.settings.copy_for:
         raise file_error(
@@ -115,6 +121,28 @@ def hand_out(
         sum(isinstance(record, Run) for record in records),
         sum(isinstance(record, ListeningTest) for record in records),
     )
+
+
+def hand_out_each(
+    study: Study,
+    raters: Sequence[Rater],
+    parent: Path,
+    with_suggestions: bool = False,
+    progress: Progress = no_progress,
+) -> list[HandedOut]:
+    """A new folder in `parent` for each rater. An earlier copy there is never touched."""
+    made = []
+    for number, rater in enumerate(raters):
+        try:
+            taken = [entry.name for entry in parent.iterdir()] if parent.exists() else []
+        except OSError as error:
+            raise file_error(parent, error) from error
+        folder = parent / unused_name(safe_file_name(rater.name), taken)
+        step = part_of(progress, number / len(raters), (number + 1) / len(raters))
+        made.append(
+            hand_out(study, rater.name, folder, with_suggestions=with_suggestions, progress=step)
+        )
+    return made
 
 
 def _recordings_for(study: Study, assigned: set[str] | None) -> list[Recording]:

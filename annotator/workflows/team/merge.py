@@ -8,7 +8,7 @@ from pathlib import Path
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Label, ListeningTest, Rater, Record, Recording, Run
-from annotator.model.text import counted
+from annotator.model.text import counted, now
 from annotator.model.work import Annotation, Finished, Verdict
 from annotator.store.backups import back_up
 from annotator.store.conflicts import list_conflicts, note_twins
@@ -48,6 +48,18 @@ class MergeReport:
     backup: Path | None
 
     @property
+    def summary(self) -> str:
+        merged = sum(bool(copy.revisions) for copy in self.copies)
+        parts = [f"Merged {counted(merged, 'copy', 'copies')}"]
+        if known := len(self.copies) - merged:
+            parts.append(f"{known:,} had nothing new")
+        if self.problems:
+            parts.append(f"{len(self.problems):,} could not be merged")
+        if self.conflicts:
+            parts.append(f"{counted(self.conflicts, 'conflict')} to settle")
+        return "; ".join(parts) + "."
+
+    @property
     def lines(self) -> list[str]:
         lines = []
         for copy in self.copies:
@@ -61,6 +73,11 @@ class MergeReport:
                 "thing in two copies. Both versions are kept."
             )
         return lines
+
+
+def merged_key(rater_id: str) -> str:
+    """Where the study remembers when a merge last brought a rater's work."""
+    return f"merged from {rater_id}"
 
 
 def merge(
@@ -135,6 +152,8 @@ def _take(study: Study, history: History, progress: Progress) -> MergedCopy:
         merged = take_in(study, history, progress)
         note_twins(study, history, [*merged.added, *merged.changed])
         renamed = keep_names_apart(study, merged, history.made_for)
+        for rater_id in {each.rater_id for each in merged.work}:
+            study.remember(merged_key(rater_id), now())
         lines = (*_work_lines(study, merged), *_setup_lines(merged), *renamed)
     return MergedCopy(history.source, merged.revisions, lines or ("Only its history was new.",))
 

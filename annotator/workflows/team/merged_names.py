@@ -30,8 +30,9 @@ def keep_names_apart(study: Study, merged: Merged, made_for: str) -> list[str]:
     arrivals: dict[str, list[str]] = new | (study.recall(_ARRIVALS) or {})
     study.remember(_ARRIVALS, arrivals)
     lines = []
+    kinds: list[Sequence[Run | ListeningTest]] = [study.select(Run), study.select(ListeningTest)]
     with study.change("Tell merged names apart") as writer:
-        for records in (study.select(Run), study.select(ListeningTest)):
+        for records in kinds:
             for record, name in zip(records, _distinct(records, arrivals), strict=True):
                 if name != record.name:
                     writer.put(replace(record, name=name))

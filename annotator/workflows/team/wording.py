@@ -2,6 +2,15 @@
 
 from datetime import datetime
 
+from annotator.model.span import Span
+
+CODE_CHARACTERS = 8
+"""The length of the code by which a command names a conflict or a disagreement."""
+
+
+def span_words(span: Span, rate: int) -> str:
+    return "{:.3f}–{:.3f} s".format(*span.seconds(rate))
+
 
 def duration_words(seconds: float) -> str:
     """`45 s`, `12 min`, `3 h 05 min`."""

@@ -1,0 +1,70 @@
+from pathlib import Path
+
+import click
+
+from annotator.cli.console import print_json, say
+from annotator.cli.options import json_option, study_argument
+from annotator.model.errors import file_error
+from annotator.model.text import counted
+from annotator.report.document import Column, Table
+from annotator.report.terminal import plain_text
+from annotator.workflows.studies import open_study
+from annotator.workflows.team.conflicts import Choice, choices, keep_version
+
+_HEADER = ("Code", "Rater", "Where", "What", "Version")
+
+
+@click.command()
+@study_argument
+@click.option("--settle", "code", metavar="CODE", help="A code from the list, or `all`.")
+@click.option(
+    "--keep",
+    metavar="N",
+    help="The number of the version to keep, or `both` for a sound that was marked twice.",
+)
+@json_option
+def command(study_file: Path, code: str | None, keep: str | None, as_json: bool) -> None:
+    """List and settle what a rater did differently in two copies.
+
+    Version 1 is in use until you choose; of a sound that was marked twice, both are.
+    """
+    if (code is None) != (keep is None):
+        raise click.UsageError("--settle and --keep go together")
+    if keep is not None and keep != "both" and not keep.isdecimal():
+        raise click.UsageError("--keep takes the number of a version, or `both`")
+    with open_study(study_file) as study:
+        if code is not None and keep is not None:
+            chosen = [each for each in choices(study) if code in ("all", each.code)]
+            if not chosen and code != "all":
+                raise file_error(study.path, f"no conflict has the code {code}; list them again")
+            keep_version(study, chosen, None if keep == "both" else int(keep))
+            say(f"Settled {counted(len(chosen), 'conflict')}.")
+        found = choices(study)
+    if as_json:
+        print_json({"conflicts": [_as_json(each) for each in found]})
+    elif found:
+        rows = [
+            [*(_about(each) if number == 1 else [""] * 4), f"{number}: {version}"]
+            for each in found
+            for number, version in enumerate(each.versions, 1)
+        ]
+        click.echo(plain_text([Table("conflicts", "Conflicts", list(map(Column, _HEADER)), rows)]))
+    else:
+        say("No conflicts.")
+
+
+def _about(choice: Choice) -> list[str]:
+    return [choice.code, choice.rater.name, choice.place, choice.subject]
+
+
+def _as_json(choice: Choice) -> dict[str, object]:
+    start_s, end_s = choice.span.seconds(choice.recording.rate)
+    return {
+        "code": choice.code,
+        "rater": choice.rater.name,
+        "recording": choice.recording.name,
+        "start_s": start_s,
+        "end_s": end_s,
+        "what": choice.subject,
+        "versions": choice.versions,
+    }

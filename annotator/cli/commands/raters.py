@@ -1,0 +1,53 @@
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from annotator.cli.console import print_json, progress_bar, say
+from annotator.cli.options import json_option, study_argument
+from annotator.model.records import Rater
+from annotator.report.document import Column, Table
+from annotator.report.terminal import plain_text
+from annotator.workflows.studies import add_raters, find_named, open_study
+from annotator.workflows.team.standing import set_left_out, standing_table, standings
+
+
+@click.command()
+@study_argument
+@click.option("--add", "added", multiple=True, metavar="NAME", help="May be repeated.")
+@click.option(
+    "--leave-out",
+    "left_out",
+    multiple=True,
+    metavar="NAME",
+    help="Leave a rater out of the figures. Nothing is deleted.",
+)
+@click.option("--include", "included", multiple=True, metavar="NAME", help="Count them again.")
+@json_option
+def command(
+    study_file: Path,
+    added: tuple[str, ...],
+    left_out: tuple[str, ...],
+    included: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Show each rater's progress and pace; add raters, or leave one out."""
+    with open_study(study_file) as study, progress_bar() as progress:
+        if added or left_out or included:
+            with study.transaction():
+                add_raters(study, added)
+                for names, leaving in ((left_out, True), (included, False)):
+                    for name in names:
+                        set_left_out(study, find_named(study, Rater, name), leaving)
+        found = standings(study, progress)
+    if as_json:
+        rows = [asdict(each) for each in found]
+        named = [(row.pop("rater"), row) for row in rows]
+        print_json(
+            {"raters": [{"name": r["name"], "left_out": r["left_out"], **row} for r, row in named]}
+        )
+    elif found:
+        header, cells = standing_table(found)
+        click.echo(plain_text([Table("raters", "Raters", list(map(Column, header)), cells)]))
+    else:
+        say("No raters yet; add one with --add NAME.")

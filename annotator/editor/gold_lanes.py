@@ -1,0 +1,84 @@
+"""How a disagreement reads: a lane and a line for each rater, and one for the gold standard."""
+
+from typing import NamedTuple
+
+from annotator.editor.lanes import Lane, Mark, Style
+from annotator.editor.marks import SIGNS, annotation_mark
+from annotator.model.records import COUGH, Rater
+from annotator.model.span import Span
+from annotator.stats.disputes import Event, Kind
+from annotator.workflows.gold import RecordingGold, Work
+from annotator.workflows.settling import Case, anonymous_order
+
+GOLD = "gold"
+KEYED_RATERS = 9
+_MARGIN_S = 0.6
+
+EXPLANATIONS: dict[Kind, str] = {
+    "split or merged": "One rater has several events where another has one.",
+    "label": "The raters gave it different labels.",
+    "unsure": "A rater was unsure of it.",
+    "missed": "Not every rater marked it.",
+    "edges far apart": "The raters' edges are far apart.",
+    "changed": "The work here has changed since you decided.",
+}
+STATE_SIGNS = {"waiting": "●", "voted": "○", "decided": "✓"}
+
+
+class Seat(NamedTuple):
+    """A rater's place on the page."""
+
+    number: int
+    rater: Rater
+    name: str
+
+
+def seats_for(work: Work, case: Case, hide_names: bool) -> list[Seat]:
+    """The raters who finished this audio. A named rater keeps one key throughout, if all fit."""
+    voters = [rater for rater in work.raters if rater.id in case.dispute.voter_ids]
+    if hide_names:
+        ordered = anonymous_order(voters, case.recording)
+        return [Seat(number, rater, "Rater") for number, rater in enumerate(ordered, 1)]
+    numbered = work.raters if len(work.raters) <= KEYED_RATERS else voters
+    return [Seat(n, rater, rater.name) for n, rater in enumerate(numbered, 1) if rater in voters]
+
+
+def rater_lanes(work: Work, case: Case, seats: list[Seat]) -> list[Lane]:
+    (here,) = [each for each in work.recordings if each.recording.id == case.recording.id]
+    return [
+        Lane(
+            seat.rater.id,
+            f"{seat.number} {seat.name}",
+            (annotation_mark(a) for a in here.annotations if a.rater_id == seat.rater.id),
+        )
+        for seat in seats
+    ]
+
+
+def gold_lane(gold: RecordingGold) -> Lane:
+    marks = map(_event_mark, gold.events)
+    return Lane(GOLD, "Gold", marks, editable=True, drawable=True, on_waveform=True)
+
+
+def mark_id(span: Span, label: str) -> str:
+    return f"{span.start} {span.end} {label}"
+
+
+def event_of(gold_mark_id: str) -> tuple[Span, str]:
+    start, end, label = gold_mark_id.split(" ", 2)
+    return Span(int(start), int(end)), label
+
+
+def view_of(case: Case) -> Span:
+    """The disagreement with enough on each side to see what surrounds it."""
+    span, recording = case.dispute.span, case.recording
+    return span.widened(max(round(_MARGIN_S * recording.rate), span.length // 3)).clamped(
+        recording.frames
+    )
+
+
+def _event_mark(event: Event) -> Mark:
+    style: Style = "accepted" if event.label == COUGH else "other"
+    source = "decided" if event.decided else f"{event.votes}/{event.voters}"
+    text = f"{SIGNS[style]} {event.label} ({source})"
+    return Mark(event.span, mark_id(event.span, event.label), style, text)

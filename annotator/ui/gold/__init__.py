@@ -1,0 +1,1 @@
+"""The Gold standard page, on which the lead settles disagreements."""

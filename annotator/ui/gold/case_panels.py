@@ -1,0 +1,145 @@
+"""Above and below the timeline: what the disagreement is, and what the lead can decide."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from annotator.editor.gold_lanes import EXPLANATIONS, KEYED_RATERS, Seat
+from annotator.editor.timescale import Timescale
+from annotator.ui.widgets import ElidedLabel, button, discard, plain_tip, row
+from annotator.workflows.settling import Case, events_words, state_words, version_words
+
+_MOST_ROWS_IN_VIEW = 5
+_NAME_PX = 150
+
+
+def quiet_button(text: str, tip: str, run: Callable[[], object]) -> QPushButton:
+    """One that leaves the keys with the page."""
+    made = button(text, tip, run)
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return made
+
+
+class Heading(QWidget):
+    def __init__(self, trigger: Callable[[str], None]) -> None:
+        super().__init__()
+        self.title, self.explanation = ElidedLabel(look="heading"), ElidedLabel(look="faint")
+        buttons = [
+            quiet_button(text, tip, partial(trigger, f"gold.{name}"))
+            for name, text, tip in (
+                ("play", "Play", "Play the disagreement, or stop (Space)"),
+                ("play_context", "With context", "With a second on each side (C)"),
+                ("previous", "Previous", "The disagreement before this one (Alt+Left)"),
+                ("next", "Next", "The next disagreement, without deciding (Alt+Right)"),
+            )
+        ]
+        layout = QGridLayout(self)
+        layout.setContentsMargins(8, 8, 10, 4)
+        layout.setVerticalSpacing(2)
+        layout.addWidget(self.title, 0, 0)
+        layout.addWidget(self.explanation, 1, 0)
+        layout.addWidget(row(*buttons), 0, 1, 2, 1)
+        layout.setColumnStretch(0, 1)
+
+    def show_case(self, case: Case) -> None:
+        dispute, recording = case.dispute, case.recording
+        times = Timescale(recording.rate, recording.frames).range_text(*dispute.span)
+        self.title.setText(f"{', '.join(dispute.kinds).capitalize()} · {recording.name} · {times}")
+        self.explanation.setText(" ".join(EXPLANATIONS[kind] for kind in dispute.kinds))
+        for text in (self.title, self.explanation):
+            text.setToolTip(plain_tip(text.text()))
+
+
+class Choices(QWidget):
+    """A line for each rater's version with its key, and what else the lead can decide."""
+
+    taken = Signal(int)
+    """The number of a seat."""
+
+    def __init__(self, trigger: Callable[[str], None]) -> None:
+        super().__init__()
+        self.take_buttons: list[QPushButton] = []
+        self.versions: list[ElidedLabel] = []
+        self._names: list[ElidedLabel] = []
+        self._numbers: list[int] = []
+        lines = QWidget()
+        self._grid = QGridLayout(lines)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnStretch(2, 1)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QScrollArea.Shape.NoFrame)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._scroll.setAccessibleName("The raters' versions")
+        self._scroll.setWidget(lines)
+        self.outcome = ElidedLabel(look="heading")
+        self.buttons = {
+            name: quiet_button(text, tip, partial(trigger, f"gold.{name}"))
+            for name, text, tip in (
+                ("confirm", "Enter  Keep this", "Decide for what the Gold lane shows, and go on"),
+                ("nothing", "0  Nothing here", "Decide that there is no event here, and go on"),
+                ("label", "T  Next label", "Relabel the selected gold event, or all that are here"),
+                ("withdraw", "Withdraw", "Leave this place to the vote again (Backspace)"),
+                ("undo", "Undo", "Undo your last decision (Ctrl+Z)"),
+            )
+        }
+        self.buttons["confirm"].setProperty("primary", True)
+        hint = ElidedLabel("Or drag in the Gold lane to draw your own.", "faint")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 6, 10, 8)
+        layout.addWidget(self._scroll)
+        layout.addWidget(self.outcome)
+        layout.addWidget(row(*self.buttons.values(), hint, None))
+
+    def show_case(self, case: Case, seats: Sequence[Seat]) -> None:
+        dispute, rate = case.dispute, case.recording.rate
+        self._make_lines(len(seats))
+        self._numbers = [seat.number for seat in seats]
+        lines = zip(seats, self.take_buttons, self._names, self.versions, strict=True)
+        for seat, take, name, words in lines:
+            version = case.version_of(seat.rater.id)
+            chosen = dispute.decision and dispute.decision.from_rater_id == seat.rater.id
+            key = f"{seat.number}  " if seat.number <= KEYED_RATERS else ""
+            take.setText(key + ("Taken ✓" if chosen else "Take"))
+            name.setText(seat.name if seat.name == seat.rater.name else f"Rater {seat.number}")
+            notes = "".join(f"  ✎ {' '.join(each.note.split())}" for each in version if each.note)
+            words.setText(version_words(version, rate) + notes)
+            for text in (name, words):
+                text.setToolTip(plain_tip(text.text()))
+        source = {
+            "decided": "✓ You decided",
+            "waiting": "● Waiting for you. Meanwhile the gold standard has",
+            "voted": "○ The vote settles it",
+        }[state_words(dispute)]
+        self.outcome.setText(f"{source}: {events_words(case.events, rate)}")
+        self.buttons["withdraw"].setEnabled(bool(dispute.decision or dispute.outdated))
+        self.buttons["label"].setEnabled(bool(case.events))
+
+    def _make_lines(self, count: int) -> None:
+        while len(self.take_buttons) > count:
+            for part in (self.take_buttons.pop(), self._names.pop(), self.versions.pop()):
+                self._grid.removeWidget(part)
+                discard(part)
+        for line in range(len(self.take_buttons), count):
+            tip = "Put this rater's version in the gold standard, and go on"
+            self.take_buttons.append(quiet_button("Take", tip, partial(self._take, line)))
+            self.take_buttons[-1].setMinimumWidth(100)
+            self._names.append(ElidedLabel())
+            self._names[-1].setFixedWidth(_NAME_PX)
+            self.versions.append(ElidedLabel())
+            parts = self.take_buttons[-1], self._names[-1], self.versions[-1]
+            for column, part in enumerate(parts):
+                self._grid.addWidget(part, line, column)
+        line_px = self.buttons["confirm"].sizeHint().height() + self._grid.verticalSpacing()
+        self._scroll.setFixedHeight(min(count, _MOST_ROWS_IN_VIEW) * line_px)
+
+    def _take(self, line: int) -> None:
+        self.taken.emit(self._numbers[line])

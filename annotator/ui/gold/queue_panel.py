@@ -1,0 +1,80 @@
+"""The list of disagreements, with the rule and the options above it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QComboBox,
+    QHeaderView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from annotator.editor.gold_lanes import STATE_SIGNS
+from annotator.editor.gold_queue import GoldQueue
+from annotator.editor.timescale import Timescale
+from annotator.ui.table import TextTable
+from annotator.ui.widgets import label, row
+from annotator.workflows.settling import Case, state_words
+
+
+class QueuePanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.rule = QComboBox()
+        self.rule.addItem("Majority: more than half", "majority")
+        self.rule.addItem("Unanimity: every rater", "unanimity")
+        self.rule.setAccessibleName("Consensus")
+        self.rule.setToolTip("Who must have an event for it to enter the gold standard")
+        self.only_waiting = QCheckBox("Skip those that the vote settles")
+        self.only_waiting.setToolTip("List only what keeps the results provisional (W)")
+        self.hide_names = QCheckBox("Hide the raters' names")
+        self.hide_names.setToolTip("Also shuffles their lanes for each recording (N)")
+        self.tally = label(look="heading", wrap=True)
+        self.table = TextTable("Disagreements")
+        self.table.setSortingEnabled(False)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.table.horizontalHeader().setStretchLastSection(False)
+        self.note = label(look="faint", wrap=True)
+        self._listed: Sequence[Case] = ()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(10, 8, 6, 8)
+        for control in (self.rule, self.only_waiting, self.hide_names, self.table):
+            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout.addWidget(row(label("Consensus"), self.rule, None))
+        for part in (self.only_waiting, self.hide_names, self.tally):
+            layout.addWidget(part)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.note)
+
+    def show_queue(self, queue: GoldQueue) -> None:
+        if queue.cases is not self._listed:
+            self._listed = queue.cases
+            tally = queue.tally
+            parts = (f"{sign} {tally[state]:,} {state}" for state, sign in STATE_SIGNS.items())
+            self.tally.setText("   ".join(parts))
+            self.table.set_rows(("", "Recording", "Time", "Kind"), _Rows(queue.cases))
+            header = self.table.horizontalHeader()
+            header.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
+            self.rule.setCurrentIndex(self.rule.findData(queue.gold.work.rule))
+        if queue.case:
+            self.table.selectRow(queue.index)
+
+
+class _Rows(Sequence[list[str]]):
+    """Worded only when shown, since every decision lists thousands anew."""
+
+    def __init__(self, cases: Sequence[Case]) -> None:
+        self._cases = cases
+
+    def __len__(self) -> int:
+        return len(self._cases)
+
+    def __getitem__(self, index: Any) -> Any:
+        recording, dispute = self._cases[index].recording, self._cases[index].dispute
+        time = Timescale(recording.rate, recording.frames).text(dispute.span.start, 1)
+        return [STATE_SIGNS[state_words(dispute)], recording.name, time, dispute.kinds[0]]

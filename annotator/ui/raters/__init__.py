@@ -1,0 +1,1 @@
+"""The Raters page: progress, assignments, copies and their conflicts."""

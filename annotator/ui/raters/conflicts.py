@@ -1,0 +1,126 @@
+"""Choosing between the versions that one rater left in two copies."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QAbstractItemView, QListWidget
+
+from annotator.audio.reader import AudioFile
+from annotator.model.errors import CoughmarkError
+from annotator.model.text import counted
+from annotator.ui.context import Context
+from annotator.ui.table import TextTable
+from annotator.ui.widgets import FormDialog, button, label, row
+from annotator.workflows.recordings import open_recording
+from annotator.workflows.team.conflicts import Choice, choices, keep_version
+
+_INTRO = (
+    "A rater changed the same thing in two copies. Until you choose, the first version is in use; "
+    "a sound that was marked twice counts twice. The history keeps every version."
+)
+_CONTEXT_S = 0.2
+_LONGEST_PLAY_S = 10
+
+
+class ConflictsDialog(FormDialog):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.window, "Settle conflicts", _INTRO, "Keep this version")
+        self._context = context
+        self._audio: AudioFile | None = None
+        self.choices: list[Choice] = []
+        self.resize(820, 560)
+        self.cancel_button.setText("Close")
+        self.table = TextTable("Conflicts")
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.selectionModel().selectionChanged.connect(self._show_versions)
+        self.versions = QListWidget()
+        self.versions.setWordWrap(True)
+        self.versions.setAccessibleName("Versions")
+        self.versions.setMaximumHeight(110)
+        self.play = button("Play", "Hear this place", self._play)
+        self.both = button("Keep both", "They are two sounds", partial(self._keep_safely, False))
+        self.firsts = button(
+            "Keep the first of each",
+            "Settle every conflict with its first version",
+            partial(self._keep_safely, True),
+        )
+        for each in (self.play, self.both, self.firsts):
+            each.setAutoDefault(False)
+        self.body.addWidget(self.table, 1)
+        self.body.addWidget(label("Versions", "heading"))
+        self.body.addWidget(self.versions)
+        self.body.addWidget(row(self.play, self.both, None, self.firsts))
+        self.finished.connect(self._leave)
+        self._read(0)
+
+    @property
+    def selected(self) -> Choice | None:
+        return next((self.choices[each] for each in self.table.selected_rows()), None)
+
+    def submit(self) -> None:
+        if self.selected:
+            self._keep([self.selected], self.versions.currentRow() + 1)
+
+    def _keep_safely(self, firsts: bool) -> None:
+        try:
+            if firsts:
+                self._keep(self.choices, 1)
+            elif self.selected:
+                self._keep([self.selected], None)
+        except CoughmarkError as error:
+            self.show_problem(str(error))
+
+    def _keep(self, chosen: list[Choice], number: int | None) -> None:
+        line = self.table.currentIndex().row()
+        try:
+            keep_version(self._context.study, chosen, number)
+        finally:
+            self._read(line)
+        self._context.say(f"Settled {counted(len(chosen), 'conflict')}.")
+        if not self.choices:
+            self.accept()
+
+    def _read(self, line: int) -> None:
+        self.table.clearSelection()
+        self.choices = choices(self._context.study)
+        rows = [(each.rater.name, each.place, each.subject) for each in self.choices]
+        self.table.set_rows(("Rater", "Where", "What"), rows)
+        self.table.selectRow(max(min(line, len(rows) - 1), 0))
+        self._show_versions()
+
+    def _show_versions(self) -> None:
+        choice = self.selected
+        self.versions.clear()
+        self.both.setEnabled(bool(choice and choice.conflict.twins))
+        self.play.setEnabled(bool(choice and choice.recording.path))
+        self.submit_button.setEnabled(choice is not None)
+        if choice:
+            self.versions.addItems([f"{n}: {text}" for n, text in enumerate(choice.versions, 1)])
+            self.versions.setCurrentRow(0)
+
+    def _play(self) -> None:
+        if (choice := self.selected) is None:
+            return
+        context, recording = self._context, choice.recording
+        span = choice.span.widened(round(_CONTEXT_S * recording.rate)).clamped(recording.frames)
+        span = span._replace(end=min(span.end, span.start + _LONGEST_PLAY_S * recording.rate))
+
+        def play(audio: AudioFile) -> None:
+            self._close_audio()
+            self._audio = audio
+            try:
+                context.player.play(audio, [span])
+            except CoughmarkError as error:
+                self.show_problem(str(error))
+
+        opening = partial(open_recording, context.study, recording)
+        context.run_task("Opening the audio", opening, play, self.show_problem)
+
+    def _close_audio(self) -> None:
+        if self._audio is not None:
+            self._context.player.stop()
+            self._audio.close()
+        self._audio = None
+
+    def _leave(self) -> None:
+        self._close_audio()
+        self._context.notice_other_changes()

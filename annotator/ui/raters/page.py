@@ -1,0 +1,153 @@
+"""Each rater's progress and pace, and the way to their copies and back."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QAbstractItemView, QStackedWidget, QVBoxLayout
+
+from annotator.model.progress import Progress
+from annotator.model.records import Rater
+from annotator.model.text import counted
+from annotator.ui.context import Context
+from annotator.ui.page import Page
+from annotator.ui.raters.assigning import AssignDialog, StretchesDialog
+from annotator.ui.raters.conflicts import ConflictsDialog
+from annotator.ui.raters.copies import HandoutDialog, MergeDialog
+from annotator.ui.raters.naming import AddRatersDialog
+from annotator.ui.table import TextTable
+from annotator.ui.tasks import Task
+from annotator.ui.widgets import EmptyState, button, label, row
+from annotator.workflows.team.conflicts import choices
+from annotator.workflows.team.standing import (
+    BREAK_S,
+    Standing,
+    set_left_out,
+    standing_table,
+    standings,
+)
+
+_LEGEND = (
+    "Recordings and audio are those of the rater's share. Pace is the median pause between two "
+    f"actions; a pause of over {BREAK_S // 60} minutes is a break. Work on another machine shows "
+    "here once it is merged."
+)
+
+
+class RatersPage(Page):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.standings: list[Standing] = []
+        self._loading: Task | None = None
+        self.table = TextTable("Raters and their progress")
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.selectionModel().selectionChanged.connect(self._show_selection)
+        self.buttons = {
+            name: button(text, tip, run)
+            for name, text, tip, run in (
+                ("add", "Add raters…", "Name the people who will rate", self._add),
+                ("assign", "Assign recordings…", "All, or a share with an overlap", self._assign),
+                (
+                    "stretches",
+                    "Random stretches…",
+                    "Stretches to hear in full, which measure what the proposals miss",
+                    lambda: StretchesDialog(context).open(),
+                ),
+                ("handout", "Hand out copies…", "A folder for each rater", self._hand_out),
+                (
+                    "merge",
+                    "Merge returned copies…",
+                    "Take in the study files that raters sent back",
+                    lambda: MergeDialog(context).open(),
+                ),
+                (
+                    "leave_out",
+                    "Leave out of the figures",
+                    "For the selected rater. Nothing is deleted, and results are given both ways.",
+                    self._switch_left_out,
+                ),
+            )
+        }
+        self.conflict_text = label(look="problem")
+        self.conflict_button = button(
+            "Settle conflicts…", "Choose between the versions", self._settle, primary=True
+        )
+        self._conflict_bar = row(self.conflict_text, self.conflict_button, None)
+        self._conflict_bar.hide()
+        self.empty = EmptyState(
+            "No raters yet",
+            "Add the people who will rate. They can take turns at this computer, or each get a "
+            "copy of the study for their own.",
+            button("Add raters…", "Name the people who will rate", self._add, primary=True),
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.table)
+        self._stack.addWidget(self.empty)
+        *steps, leave_out = self.buttons.values()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(14, 12, 14, 10)
+        layout.setSpacing(10)
+        layout.addWidget(row(*steps, None, leave_out))
+        layout.addWidget(self._conflict_bar)
+        layout.addWidget(self._stack, 1)
+        layout.addWidget(label(_LEGEND, "faint", wrap=True))
+        self.setFocusProxy(self.table)
+        self._show_selection()
+
+    @property
+    def selected(self) -> Rater | None:
+        return next((self.standings[each].rater for each in self.table.selected_rows()), None)
+
+    def entered(self) -> None:
+        study = self.context.study
+
+        def read(progress: Progress) -> tuple[list[Standing], int]:
+            return standings(study, progress), len(choices(study))
+
+        self.left()
+        self.context.show_position("Counting…")
+        self._loading = self.context.in_background(read, lambda found: self._show(*found))
+
+    def left(self) -> None:
+        if self._loading:
+            self._loading.abandon()
+        self._loading = None
+
+    def _show(self, found: list[Standing], conflicts: int) -> None:
+        selected = self.selected
+        self.table.clearSelection()
+        self.standings = found
+        self.table.set_rows(*standing_table(found))
+        for number, standing in enumerate(found):
+            if selected and standing.rater.id == selected.id:
+                self.table.select_row(number)
+        self._stack.setCurrentWidget(self.table if found else self.empty)
+        for name in ("assign", "stretches", "handout"):
+            self.buttons[name].setEnabled(bool(found))
+        self.conflict_text.setText(
+            f"{counted(conflicts, 'conflict')}: a rater changed the same thing in two copies."
+        )
+        self._conflict_bar.setVisible(bool(conflicts))
+        self.context.show_position(counted(len(found), "rater"))
+        self._show_selection()
+
+    def _show_selection(self) -> None:
+        rater, switch = self.selected, self.buttons["leave_out"]
+        switch.setEnabled(rater is not None)
+        again = rater is not None and rater.left_out
+        switch.setText("Include in the figures" if again else "Leave out of the figures")
+
+    def _switch_left_out(self) -> None:
+        context, rater = self.context, self.selected
+        if rater and context.save(partial(set_left_out, context.study, rater, not rater.left_out)):
+            context.notify_changed()
+
+    def _add(self) -> None:
+        AddRatersDialog(self.context).open()
+
+    def _assign(self) -> None:
+        AssignDialog(self.context).open()
+
+    def _hand_out(self) -> None:
+        HandoutDialog(self.context, self.selected).open()
+
+    def _settle(self) -> None:
+        ConflictsDialog(self.context).open()

@@ -1,0 +1,94 @@
+"""Conflicts between a rater's copies, in words, and the lead's choice among their versions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from annotator.model.errors import file_error
+from annotator.model.history import Conflict
+from annotator.model.ids import derived_id
+from annotator.model.records import Proposal, Rater, Record, Recording
+from annotator.model.span import Span
+from annotator.model.work import Annotation, Finished, Verdict
+from annotator.store import conflicts
+from annotator.store.study import Study
+from annotator.workflows.team.wording import CODE_CHARACTERS, moment_words, span_words
+
+_HEARINGS = {"full": "heard in full", "above floor": "heard above the noise floor"}
+
+
+@dataclass(frozen=True)
+class Choice:
+    conflict: Conflict
+    code: str
+    rater: Rater
+    recording: Recording
+    span: Span
+    subject: str
+    versions: tuple[str, ...]
+    """The first is in use; of twins, both are."""
+
+    @property
+    def place(self) -> str:
+        return f"{self.recording.name}, {span_words(self.span, self.recording.rate)}"
+
+
+def choices(study: Study) -> list[Choice]:
+    """By recording and time."""
+    with study.snapshot():
+        found = filter(None, (_choice(study, each) for each in conflicts.list_conflicts(study)))
+        return sorted(found, key=lambda each: (each.recording.name, each.span, each.code))
+
+
+def keep_version(study: Study, chosen: Sequence[Choice], number: int | None) -> None:
+    """Settle these with their version of that number, from 1. None keeps both of twins."""
+    with study.transaction():
+        for choice in chosen:
+            if number is None and not choice.conflict.twins:
+                raise file_error(study.path, f"conflict {choice.code} can keep only one version")
+            if number is not None and not 1 <= number <= len(choice.versions):
+                raise file_error(study.path, f"conflict {choice.code} has no version {number}")
+            # Where three copies marked one sound, settling one pair may end another.
+            if choice is chosen[0] or conflicts.still_stands(study, choice.conflict):
+                version = None if number is None else choice.conflict.versions[number - 1]
+                conflicts.settle(study, choice.conflict, version)
+
+
+def _choice(study: Study, conflict: Conflict) -> Choice | None:
+    work = next(version.record for version in conflict.versions if version.record)
+    if not isinstance(work, Annotation | Verdict | Finished):
+        return None
+    rater, recording = study.get(Rater, work.rater_id), study.get(Recording, work.recording_id)
+    if rater is None or recording is None:
+        return None
+    if isinstance(work, Verdict):
+        proposal = study.get(Proposal, work.proposal_id)
+        span = proposal.span if proposal else recording.span
+        subject = "listening answer" if work.test_id else "verdict"
+    else:
+        span, subject = work.span, "annotation" if isinstance(work, Annotation) else "finished mark"
+    ids = (f"{each.change.id} {each.record and each.record.id}" for each in conflict.versions)
+    return Choice(
+        conflict,
+        derived_id(conflict.row_id, *ids)[:CODE_CHARACTERS],
+        rater,
+        recording,
+        span,
+        "sound marked twice" if conflict.twins else subject,
+        tuple(
+            f"{_words(version.record, recording)} ({moment_words(version.change.at)})"
+            for version in conflict.versions
+        ),
+    )
+
+
+def _words(record: Record | None, recording: Recording) -> str:
+    if isinstance(record, Annotation):
+        details = ["unsure"] * record.unsure + [f"note: {record.note}"] * bool(record.note)
+        return ", ".join([record.label, span_words(record.span, recording.rate), *details])
+    if isinstance(record, Verdict):
+        answer = "open" if record.single is None else "single" if record.single else "non-single"
+        details = [record.reason] * bool(record.reason) + ["in bulk"] * (record.source == "bulk")
+        return ", ".join([answer, *details])
+    if isinstance(record, Finished):
+        return _HEARINGS.get(record.how, record.how)
+    return "removed"

@@ -1,0 +1,187 @@
+"""How far each rater has come and how fast, and who counts in the figures."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from itertools import pairwise
+
+from annotator.model.progress import Progress, no_progress
+from annotator.model.records import Assignment, ListeningTest, Rater, Recording
+from annotator.model.span import Span, difference
+from annotator.model.work import Annotation, Finished, Verdict
+from annotator.stats.coverage import rater_coverage, seconds_in
+from annotator.store.activity import answer_times, review_times
+from annotator.store.study import Study
+from annotator.workflows.listening.answering import rater_progress
+from annotator.workflows.recordings import recordings
+from annotator.workflows.team.assigning import assigned_ids
+from annotator.workflows.team.handout import handed_out_key
+from annotator.workflows.team.merge import merged_key
+from annotator.workflows.team.wording import duration_words, moment_words
+
+BREAK_S = 300
+"""A longer pause between two actions is a break, and not time spent."""
+_QUICKEST_S = 0.05
+"""Actions that follow closer than this come from an import or a program, not from a person."""
+
+HEADER = (
+    "Rater",
+    "In figures",
+    "Recordings done",
+    "Audio done",
+    "Stretches heard",
+    "Annotations",
+    "Verdicts",
+    "Listening answers",
+    "Review pace",
+    "Listening pace",
+    "Time spent",
+    "Last active",
+    "Copy",
+)
+
+
+@dataclass(frozen=True)
+class Standing:
+    rater: Rater
+    recordings: int
+    """In the rater's share, which is everything if nothing was assigned."""
+    recordings_done: int
+    """Finished or excluded from end to end."""
+    audio_s: float
+    audio_done_s: float
+    stretches: int
+    stretches_heard: int
+    annotations: int
+    verdicts: int
+    """Given in review."""
+    clips: int
+    clips_answered: int
+    seconds_per_edit: float | None
+    """The median pause between two actions in review; None with fewer than two."""
+    seconds_per_clip: float | None
+    active_s: float
+    last_active: str | None
+    handed_out: str | None
+    merged: str | None
+    """When a merge last brought work of theirs."""
+
+    @property
+    def cells(self) -> list[str]:
+        """One for each title of `HEADER`."""
+        share = f"{int(100 * self.audio_done_s / self.audio_s + 1e-9)}%" if self.audio_s else ""
+        what, when = max(
+            ("out", self.handed_out or ""), ("back", self.merged or ""), key=lambda each: each[1]
+        )
+        return [
+            self.rater.name,
+            "left out" if self.rater.left_out else "yes",
+            _of(self.recordings_done, self.recordings),
+            share and f"{share} of {duration_words(self.audio_s)}",
+            _of(self.stretches_heard, self.stretches),
+            f"{self.annotations:,}",
+            f"{self.verdicts:,}",
+            _of(self.clips_answered, self.clips),
+            "" if self.seconds_per_edit is None else f"{self.seconds_per_edit:.1f} s an edit",
+            "" if self.seconds_per_clip is None else f"{self.seconds_per_clip:.1f} s a clip",
+            duration_words(self.active_s) if self.active_s else "",
+            moment_words(self.last_active) if self.last_active else "",
+            when and f"{what} {moment_words(when)}",
+        ]
+
+
+def standings(study: Study, progress: Progress = no_progress) -> list[Standing]:
+    """For every rater, by name."""
+    raters = sorted(study.select(Rater), key=lambda rater: rater.name)
+    everything = recordings(study)
+    tests = [each for test in study.select(ListeningTest) for each in rater_progress(study, test)]
+    found = []
+    for number, rater in enumerate(raters):
+        progress(number / len(raters), f"Counting the work of {rater.name}")
+        own = [(each.answered, each.total) for each in tests if each.rater.id == rater.id]
+        found.append(_standing(study, rater, everything, own))
+    return found
+
+
+def standing_table(found: Sequence[Standing]) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows, without the columns that are empty for everyone."""
+    rows = [standing.cells for standing in found]
+    kept = [number for number in range(len(HEADER)) if any(row[number] for row in rows)]
+    return [HEADER[number] for number in kept], [[row[number] for number in kept] for row in rows]
+
+
+def set_left_out(study: Study, rater: Rater, left_out: bool) -> None:
+    """Nothing is deleted, and results then give their figures both ways."""
+    with study.change(f"{'Leave out' if left_out else 'Include'} {rater.name}") as writer:
+        writer.put(replace(study.get(Rater, rater.id) or rater, left_out=left_out))
+
+
+def _standing(
+    study: Study, rater: Rater, everything: Sequence[Recording], tests: Sequence[tuple[int, int]]
+) -> Standing:
+    statements: dict[str, list[Finished]] = defaultdict(list)
+    with study.snapshot():
+        assigned = assigned_ids(study, rater.id)
+        stretches = study.select(Assignment, rater_id=rater.id, hear_in_full=True)
+        for statement in study.select(Finished, rater_id=rater.id):
+            statements[statement.recording_id].append(statement)
+        annotations = study.count(Annotation, rater_id=rater.id)
+        verdicts = study.count(Verdict, rater_id=rater.id, test_id=None)
+        edits, answers = review_times(study, rater.id), answer_times(study, rater.id)
+    share = [each for each in everything if assigned is None or each.id in assigned]
+    rests = [
+        (each, difference([each.span], (s.span for s in statements[each.id])))
+        for each in share
+        if each.id in statements
+    ]
+    edited, answered = _seconds(edits), _seconds(answers)
+    moments = sorted(edited + answered)
+    return Standing(
+        rater,
+        recordings=len(share),
+        recordings_done=sum(not rest for _, rest in rests),
+        audio_s=sum(each.duration_s for each in share),
+        audio_done_s=sum(each.duration_s - seconds_in(rest, each.rate) for each, rest in rests),
+        stretches=len(stretches),
+        stretches_heard=sum(_heard(each.span, each.recording_id, statements) for each in stretches),
+        annotations=annotations,
+        verdicts=verdicts,
+        clips=sum(total for _, total in tests),
+        clips_answered=sum(done for done, _ in tests),
+        seconds_per_edit=_pace_s(edited),
+        seconds_per_clip=_pace_s(answered),
+        active_s=sum(_pauses_s(moments)),
+        last_active=datetime.fromtimestamp(moments[-1], UTC).isoformat() if moments else None,
+        handed_out=study.recall(handed_out_key(rater.id)),
+        merged=study.recall(merged_key(rater.id)),
+    )
+
+
+def _heard(span: Span, recording_id: str, statements: Mapping[str, list[Finished]]) -> bool:
+    own = statements.get(recording_id, [])
+    excluded = (each.span for each in own if each.how == "excluded")
+    return not difference([span], [*rater_coverage(own).heard_in_full, *excluded])
+
+
+def _seconds(stamps: Iterable[str]) -> list[float]:
+    seconds = []
+    for stamp in stamps:
+        with suppress(ValueError, OverflowError):
+            seconds.append(datetime.fromisoformat(stamp).astimezone(UTC).timestamp())
+    return sorted(seconds)
+
+
+def _pauses_s(moments: Sequence[float]) -> list[float]:
+    pauses = (later - earlier for earlier, later in pairwise(moments))
+    return [pause for pause in pauses if _QUICKEST_S <= pause <= BREAK_S]
+
+
+def _pace_s(moments: Sequence[float]) -> float | None:
+    return statistics.median(pauses) if (pauses := _pauses_s(moments)) else None
+
+
+def _of(done: int, total: int) -> str:
+    return f"{done:,} of {total:,}" if total else ""
