@@ -1,7 +1,5 @@
 """Adding audio to a study. A bad file is named and skipped; the others go in."""
 
-import os
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,11 +9,11 @@ from annotator.audio.discovery import FoundFile, find_audio
 from annotator.audio.identity import content_hash, fingerprint
 from annotator.audio.reader import open_audio
 from annotator.model.errors import CoughmarkError, file_error
-from annotator.model.ids import derived_id
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Recording
-from annotator.model.text import counted, name_key, tidy
+from annotator.model.text import counted
 from annotator.store.study import Study
+from annotator.workflows.adding_twins import hashed_where_alike, named_apart, without_duplicates
 from annotator.workflows.importing.sidecars import with_sidecars
 from annotator.workflows.parallel import map_files
 from annotator.workflows.recordings import HASHED_ON_OPENING_BYTES, stored_path
@@ -76,10 +74,13 @@ def add_recordings(
         study, files, channel=channel, hash_later=hash_later, progress=progress
     )
     probed, sidecar_notes = with_sidecars(study, probed)
+    known = study.select(Recording, is_clip=False)
+    hashed = hashed_where_alike(study, [*known, *probed], progress)
+    known_by_id = {each.id: each for each in hashed[: len(known)]}
     with study.change("Add recordings") as writer:
-        present = study.select(Recording, is_clip=False)
-        fresh, already_there, notes = _without_duplicates(probed, present)
-        added = _named_apart(fresh, study, present)
+        present = [known_by_id.get(r.id, r) for r in study.select(Recording, is_clip=False)]
+        fresh, already_there, notes = without_duplicates(study, hashed[len(known) :], present)
+        added = named_apart(study, fresh, present)
         writer.put_all(added)
     notes += sidecar_notes
     notes += [f"{each.name}: {each.damage}" for each in added if each.damage]
@@ -125,54 +126,3 @@ def _probe_file(
             decoder=audio.decoder,
             damage=audio.damage,
         )
-
-
-def _without_duplicates(
-    probed: list[Recording], present: list[Recording]
-) -> tuple[list[Recording], int, list[str]]:
-    known: dict[tuple[str, int | None], list[Recording]] = {}
-    for recording in present:
-        known.setdefault((recording.fingerprint, recording.channel), []).append(recording)
-    fresh, already_there, notes = [], 0, []
-    for recording in probed:
-        alike = known.setdefault((recording.fingerprint, recording.channel), [])
-        twin = next((other for other in alike if _may_be_same(recording, other)), None)
-        if twin is None:
-            alike.append(recording)
-            fresh.append(recording)
-        elif twin.path == recording.path:
-            already_there += 1
-        else:
-            notes.append(f"{recording.path}: left out, being the same audio as {twin.path}")
-    return fresh, already_there, notes
-
-
-def _may_be_same(one: Recording, other: Recording) -> bool:
-    return not (one.content_hash and other.content_hash) or one.content_hash == other.content_hash
-
-
-def _named_apart(fresh: list[Recording], study: Study, present: list[Recording]) -> list[Recording]:
-    """Tell equal names apart by their folders, and failing that by a number."""
-    taken = {name_key(recording.name) for recording in present}
-    names = [recording.name for recording in fresh]
-    parts = [Path(os.path.normpath(study.path.parent / each.path)).parts[1:] for each in fresh]
-    for _ in range(max(map(len, parts), default=0)):
-        uses = Counter([*taken, *map(name_key, names)])
-        clashing = [index for index, name in enumerate(names) if uses[name_key(name)] > 1]
-        for index in clashing:
-            depth = names[index].count("/") + 2
-            if depth <= len(parts[index]):
-                names[index] = f"{tidy(parts[index][-depth])}/{names[index]}"
-        if not clashing:
-            break
-    named = []
-    for recording, wanted in zip(fresh, names, strict=True):
-        name, number = wanted, 1
-        while name_key(name) in taken:
-            number += 1
-            name = f"{wanted} ({number})"
-        taken.add(name_key(name))
-        # Derived, so that the same audio added to two copies of a study is one recording.
-        recording_id = derived_id("recording", name, recording.fingerprint)
-        named.append(replace(recording, id=recording_id, name=name))
-    return named

@@ -1,7 +1,9 @@
 """A study's audio files: where they are, and whether they are still what was annotated."""
 
 import os
+import unicodedata
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -31,7 +33,12 @@ def recordings(study: Study) -> list[Recording]:
 
 
 def audio_path(study: Study, recording: Recording) -> Path:
-    return Path(os.path.normpath(study.path.parent / recording.path))
+    """Copying between systems can change how accents are encoded, so each way is tried."""
+    spellings = [recording.path]
+    if not recording.path.isascii():
+        spellings += [unicodedata.normalize(form, recording.path) for form in ("NFC", "NFD")]
+    paths = [Path(os.path.normpath(study.path.parent / text)) for text in spellings]
+    return next(filter(os.path.exists, paths), paths[0]) if paths[1:] else paths[0]
 
 
 def stored_path(study: Study, path: Path) -> str:
@@ -135,32 +142,58 @@ def relink(study: Study, folder: Path, progress: Progress = no_progress) -> Reli
     """Find missing or changed audio in a folder by its content, whatever it is called now."""
     if not folder.is_dir():
         raise file_error(folder, "no such folder")
-    lost: defaultdict[str, list[Recording]] = defaultdict(list)
-    with_audio = [recording for recording in study.select(Recording) if recording.path]
-    for index, recording in enumerate(with_audio):
-        progress(0.3 * index / len(with_audio), "Looking for what is missing")
-        if not _holds(audio_path(study, recording), recording, thorough=False):
-            lost[recording.fingerprint].append(recording)
-    paths: dict[str, str] = {}
-    files = find_audio([folder]) if lost else []
+    files = find_audio([folder])
+    by_fingerprint: defaultdict[str, list[Path]] = defaultdict(list)
     for index, file in enumerate(files):
-        progress(0.3 + 0.7 * index / len(files), f"Searching {folder.name}")
-        try:
-            for recording in lost.get(fingerprint(file.path), []):
-                if recording.id not in paths and _holds(file.path, recording, thorough=True):
-                    paths[recording.id] = stored_path(study, file.path)
-        except CoughmarkError:
-            continue  # A file that cannot be read is not the one we are looking for.
+        progress(0.4 * index / len(files), f"Searching {folder.name}")
+        with suppress(CoughmarkError):  # What cannot be read is not what we are looking for.
+            stored_path(study, file.path)
+            by_fingerprint[fingerprint(file.path)].append(file.path)
+    with_audio = [recording for recording in study.select(Recording) if recording.path]
+    paths, still_lost = {}, []
+    for index, recording in enumerate(with_audio):
+        step = part_of(
+            progress, 0.4 + 0.6 * index / len(with_audio), 0.4 + 0.6 * (index + 1) / len(with_audio)
+        )
+        step(0, "Comparing the audio")
+        current = audio_path(study, recording)
+        copies = by_fingerprint.get(recording.fingerprint, [])
+        others = [path for path in copies if os.path.realpath(path) != os.path.realpath(current)]
+        # Only a full comparison shows a small edit of a large file whose original is on offer.
+        if _holds(current, recording, bool(others), step):
+            continue
+        others.sort(key=lambda path: path.name != current.name)
+        if original := next((path for path in others if _holds(path, recording, True, step)), None):
+            paths[recording.id] = stored_path(study, original)
+        else:
+            still_lost.append(recording)
     with study.change("Relink audio") as writer:
         found = [replace(r, path=paths[r.id]) for r in study.select(Recording) if r.id in paths]
         writer.put_all(found)
-    still_lost = [r for alike in lost.values() for r in alike if r.id not in paths]
     return Relinked(tuple(found), tuple(still_lost))
 
 
-def _holds(path: Path, recording: Recording, *, thorough: bool) -> bool:
+def accept_all_changed(
+    study: Study, progress: Progress = no_progress
+) -> tuple[list[Recording], list[str]]:
+    """The recordings whose changed audio was taken, and a line for each that could not be."""
+    accepted, problems = [], []
+    with_audio = [recording for recording in study.select(Recording) if recording.path]
+    for index, recording in enumerate(with_audio):
+        step = part_of(progress, index / len(with_audio), (index + 1) / len(with_audio))
+        try:
+            try:
+                verify(audio_path(study, recording), recording, thorough=True, progress=step)
+            except AudioChanged:
+                accepted.append(accept_changed(study, recording, step))
+        except CoughmarkError as error:
+            problems.append(str(error))
+    return accepted, problems
+
+
+def _holds(path: Path, recording: Recording, thorough: bool, progress: Progress) -> bool:
     try:
-        verify(path, recording, thorough=thorough)
+        verify(path, recording, thorough=thorough, progress=progress)
     except CoughmarkError:
         return False
     return True
