@@ -1,0 +1,184 @@
+"""One rater taking one listening test. The offline page has the same rules (flow.js)."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from annotator.editor.listening_sound import ClipSound
+from annotator.model.records import ListeningTest, Rater
+from annotator.store.study import Study
+from annotator.workflows.listening.answering import answers_of, save_answer
+from annotator.workflows.listening.clips import Clip, clips_of
+from annotator.workflows.listening.order import Step, steps_for
+from segmenters.signal import Samples
+
+Stage = Literal["guide", "clip", "done"]
+Fetch = Callable[[Clip, Callable[[Samples | None], None]], None]
+"""Reads a clip, now or later, and hands over its samples, or None if that failed."""
+Save = Callable[[Callable[[], object]], bool]
+
+# The real error names the file, which a rater must not see.
+_UNREADABLE = (
+    "This clip's audio cannot be read, so it cannot be rated. Tell the study lead. "
+    "Space tries again; Enter skips it for now."
+)
+_NO_SOUND = "The clip did not play, so it cannot be rated. Check the sound, then press Space."
+_TOO_SOON = "Hear the clip to its end first."
+_NOT_SAVED = "That answer was NOT SAVED. Answer again once the problem above is mended."
+
+
+class Sitting:
+    def __init__(
+        self,
+        study: Study,
+        test: ListeningTest,
+        rater: Rater,
+        sound: ClipSound,
+        fetch: Fetch,
+        save: Save,
+    ) -> None:
+        self._study, self.test, self.rater = study, test, rater
+        self._sound, self._fetch, self._save = sound, fetch, save
+        self.steps = steps_for(test, clips_of(study, test), rater.name)
+        self._answers = answers_of(study, test, rater)
+        self._practice = sum(step.presentation == "practice" for step in self.steps)
+        self._skipped: set[int] = set()
+        self._visit = 0
+        self._ahead: tuple[str, Samples | None] = ("", None)
+        self._notice = ""
+        self.unreadable = False
+        self.index = self._first_open()
+        """One past the last step at the end."""
+        self.stage: Stage = "guide" if self.index < len(self.steps) else "done"
+
+    @property
+    def step(self) -> Step:
+        return self.steps[self.index]
+
+    @property
+    def given(self) -> bool | None:
+        return self._answers.get(self.step.key)
+
+    @property
+    def answered(self) -> int:
+        return sum(step.key in self._answers for step in self.steps)
+
+    @property
+    def shows_feedback(self) -> bool:
+        """A practice answer cannot be changed once the right one has been shown."""
+        return self.step.presentation == "practice" and self.given is not None
+
+    @property
+    def can_answer(self) -> bool:
+        return self.stage == "clip" and self._sound.heard and not self.shows_feedback
+
+    @property
+    def can_go_forward(self) -> bool:
+        return self.stage == "clip" and (self.given is not None or self.unreadable)
+
+    @property
+    def place(self) -> str:
+        if self.index < self._practice:
+            return f"Practice {self.index + 1} of {self._practice}"
+        if self.index == len(self.steps):
+            return ""
+        return f"Clip {self.index - self._practice + 1} of {len(self.steps) - self._practice}"
+
+    @property
+    def message(self) -> str:
+        words = {True: "single", False: "non-single"}
+        if self.shows_feedback:
+            right = bool(self.step.clip.practice_answer)
+            verdict = "✓ Right" if self.given == right else "✗ Not quite"
+            return f"{verdict}: this one is {words[right]}. Press Enter to go on."
+        if self.unreadable:
+            return _UNREADABLE
+        if self._sound.problem and not self._sound.heard:
+            return _NO_SOUND
+        if self._notice == _NOT_SAVED or (self._notice and not self._sound.heard):
+            return self._notice
+        if self.given is not None:
+            return f"You answered {words[self.given]}."
+        return "One whole cough?" if self._sound.heard else "Listen…"
+
+    def answer(self, single: bool) -> None:
+        if self.stage != "clip" or self.shows_feedback:
+            return
+        self._sound.tick()
+        if not self._sound.heard:
+            self._notice = _TOO_SOON
+            return
+        step = self.step
+        if self.given != single and not self._save(
+            lambda: save_answer(self._study, self.test, self.rater, step, single)
+        ):
+            self._notice = _NOT_SAVED
+            return
+        self._answers[step.key] = single
+        if step.presentation != "practice":
+            self._go_to(self._first_open())
+
+    def replay(self) -> None:
+        if self.stage == "clip" and self.unreadable:
+            self._go_to(self.index)
+        elif self.stage == "clip":
+            self._notice = ""
+            self._sound.play()
+
+    def back(self) -> None:
+        if self.stage != "guide" and self.index:
+            self._go_to(self.index - 1)
+
+    def forward(self) -> None:
+        """From the guide to the clips, past an answered clip, or from the end to skipped ones."""
+        if self.stage == "guide":
+            self._go_to(self.index)
+        elif self.stage == "done":
+            self._skipped.clear()
+            self._go_to(self._first_open())
+        elif self.can_go_forward:
+            if self.given is None:
+                self._skipped.add(self.index)
+            self._go_to(self.index + 1)
+
+    def show_guide(self) -> None:
+        self._leave()
+        self.stage = "guide"
+
+    def _first_open(self) -> int:
+        open_places = (
+            place
+            for place, step in enumerate(self.steps)
+            if step.key not in self._answers and place not in self._skipped
+        )
+        return next(open_places, len(self.steps))
+
+    def _leave(self) -> None:
+        self._visit += 1
+        self._sound.load(None)
+        self._notice, self.unreadable = "", False
+
+    def _go_to(self, index: int) -> None:
+        self._leave()
+        self.index = index
+        self.stage = "clip" if index < len(self.steps) else "done"
+        if self.stage == "done":
+            return
+        visit, (ready_id, ready) = self._visit, self._ahead
+        if ready_id == self.step.clip.id and ready is not None:
+            self._arrived(visit, ready)
+        else:
+            self._fetch(self.step.clip, lambda samples: self._arrived(visit, samples))
+
+    def _arrived(self, visit: int, samples: Samples | None) -> None:
+        if visit != self._visit:
+            return  # The rater has moved on.
+        self.unreadable = samples is None
+        self._sound.load(samples)
+        self._sound.play()
+        if self.index + 1 < len(self.steps):
+            following = self.steps[self.index + 1].clip
+
+            def keep(read: Samples | None) -> None:
+                self._ahead = following.id, read
+
+            self._fetch(following, keep)

@@ -1,0 +1,1 @@
+"""The Listen page and the lead's dialogs for listening tests."""

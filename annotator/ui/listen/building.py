@@ -1,0 +1,125 @@
+"""The dialog that builds a listening test."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QSpinBox
+
+from annotator.model.errors import CoughmarkError
+from annotator.model.records import COUGH, Proposal, Run
+from annotator.model.text import counted
+from annotator.ui import asking
+from annotator.ui.context import Context
+from annotator.ui.widgets import FormDialog, button, label, plain_tip, row
+from annotator.workflows.listening import building
+
+_INTRO = (
+    "Raters hear the clips of all ticked methods mixed together, at one level, "
+    "without a method's or a file's name."
+)
+
+
+class BuildDialog(FormDialog):
+    def __init__(self, context: Context, built: Callable[[building.Built], object]) -> None:
+        super().__init__(context.window, "New listening test", _INTRO, "Build")
+        self._context, self._built = context, built
+        self._sources: list[tuple[Run | Path, int | None]] = []
+        self.name = QLineEdit(placeholderText="Optional. Raters never see it")
+        self.methods = QListWidget()
+        self.methods.setMinimumHeight(130)
+        add_folder = button(
+            "Add a folder of clips…", "Ready-cut clips that count as one method", self._browse
+        )
+        add_folder.setAutoDefault(False)
+        self.sampled = QCheckBox("Only a random sample of")
+        self.sampled.setToolTip("Otherwise the test has every clip of each method")
+        self.sample = QSpinBox(minimum=1, maximum=100_000, value=100, suffix=" clips a method")
+        self.sample.setAccessibleName("Clips of each method")
+        self.sample.setEnabled(False)
+        self.repeats = QSpinBox(maximum=round(100 * building.MAX_REPEAT_SHARE), suffix=" %")
+        self.seed = QSpinBox(maximum=building.MAX_SEED, value=building.DEFAULT_SEED)
+        self.size_note = label(look="faint", wrap=True)
+        self.add("Name", self.name, "For you and for the report")
+        self.add("Methods", self.methods, "Tick the runs and folders to compare")
+        self.add("", row(add_folder, None))
+        self.add("Clips", row(self.sampled, self.sample, None))
+        self.add(
+            "Hidden repeats",
+            self.repeats,
+            "The share of clips that each rater hears twice, to measure their consistency",
+        )
+        self.add("Seed", self.seed, "The same seed draws the same sample")
+        self.add("", self.size_note)
+        proposed = context.study.count_by(Proposal, "run_id", label=COUGH)
+        for run in context.study.select(Run):
+            if count := proposed.get(run.id):
+                self._offer(run, f"{run.name} ({counted(count, 'clip')})", count, ticked=False)
+        self.sampled.toggled.connect(self.sample.setEnabled)
+        for signal in (self.sampled.toggled, self.sample.valueChanged, self.methods.itemChanged):
+            signal.connect(self._show_size)
+        self._show_size()
+
+    def submit(self) -> None:
+        chosen = [source for source, _ in self._ticked()]
+        if not chosen:
+            raise CoughmarkError("Tick at least one method, or add a folder of clips.")
+        study, name = self._context.study, self.name.text().strip() or None
+        sample, seed, share = self._sample(), self.seed.value(), self.repeats.value() / 100
+        self._context.run_task(
+            "Building the test",
+            lambda progress: building.build_test(
+                study,
+                [source for source in chosen if isinstance(source, Run)],
+                [source for source in chosen if isinstance(source, Path)],
+                name=name,
+                sample=sample,
+                seed=seed,
+                repeat_share=share,
+                progress=progress,
+            ),
+            self._finish,
+            self.show_problem,
+        )
+
+    def _finish(self, built: building.Built) -> None:
+        self.accept()
+        self._context.say(built.summary)
+        self._built(built)
+
+    def _browse(self) -> None:
+        start = self._context.study.path.parent
+        if folder := asking.choose_folder(self, "A folder of ready-cut clips", start):
+            self._offer(folder, f"{folder.name} (folder)", None, ticked=True)
+            self.methods.scrollToBottom()
+            self._show_size()
+
+    def _offer(self, source: Run | Path, text: str, clips: int | None, ticked: bool) -> None:
+        self._sources.append((source, clips))
+        item = QListWidgetItem(text)
+        item.setToolTip(plain_tip(str(source) if isinstance(source, Path) else text))
+        item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        self.methods.addItem(item)
+
+    def _ticked(self) -> list[tuple[Run | Path, int | None]]:
+        return [
+            source
+            for place, source in enumerate(self._sources)
+            if self.methods.item(place).checkState() == Qt.CheckState.Checked
+        ]
+
+    def _sample(self) -> int | None:
+        return self.sample.value() if self.sampled.isChecked() else None
+
+    def _show_size(self) -> None:
+        counts = [count for _, count in self._ticked()]
+        known = sum(min(count, self._sample() or count) for count in counts if count)
+        parts = [counted(known, "clip")] * bool(known)
+        if folders := counts.count(None):
+            parts.append(f"the clips from {counted(folders, 'folder')}")
+        text = (
+            f"Each rater will judge {' and '.join(parts)}." if parts else "Nothing is ticked yet."
+        )
+        if not self._sources:
+            text = "This study has no runs yet. Propose coughs in Annotate, or add a folder."
+        self.size_note.setText(text)

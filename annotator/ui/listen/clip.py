@@ -1,0 +1,82 @@
+"""One clip to rate. Nothing here is ever given a method's or a file's name."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from annotator.editor.listening import Sitting
+from annotator.ui.listen.wave import Wave
+from annotator.ui.widgets import button, label, row
+from segmenters.signal import Samples
+
+_ANSWERS = {True: "1   Single", False: "0   Non-single"}
+_MEANINGS = {True: "one whole cough", False: "several, a part, or no cough"}
+
+
+class ClipView(QWidget):
+    def __init__(self, trigger: Callable[[str], object]) -> None:
+        super().__init__()
+
+        def control(text: str, tip: str, action: str) -> QPushButton:
+            made = button(text, tip, lambda: trigger(f"listen.{action}"))
+            made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            return made
+
+        self.place = label(look="title")
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setAccessibleName("Clips answered")
+        self.progress.setFixedHeight(8)
+        self.wave = Wave("Waveform of the clip", "Play again (Space)", 120, shortest_s=1)
+        self.wave.setMaximumHeight(320)
+        self.wave.clicked.connect(lambda: trigger("listen.replay"))
+        self.message = label(look="heading", wrap=True)
+        self.message.setMinimumHeight(round(2.6 * self.fontMetrics().height()))
+        self.answers = {
+            True: control("", "Exactly one whole cough (1)", "single"),
+            False: control("", "Anything else (0)", "non_single"),
+        }
+        self.back = control("← Back", "The clip before (Left)", "back")
+        self.forward = control(
+            "Next →", "The next clip, once this one is answered (Right or Enter)", "forward"
+        )
+        replay = control("Play again", "Play again (Space)", "replay")
+        guide = control("Guide", "What counts as one cough (G)", "guide")
+
+        choices = QHBoxLayout()
+        for choice in self.answers.values():
+            font = choice.font()
+            font.setPointSizeF(1.25 * font.pointSizeF())
+            choice.setFont(font)
+            choice.setMinimumHeight(4 * self.fontMetrics().height())
+            choice.setCheckable(True)
+            choices.addWidget(choice, 1)
+        for text in (self.place, self.message):
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(10)
+        layout.addStretch(1)
+        layout.addWidget(self.place)
+        layout.addWidget(self.progress)
+        layout.addWidget(self.wave, 100)
+        layout.addWidget(self.message)
+        layout.addLayout(choices)
+        layout.addWidget(row(None, self.back, replay, guide, self.forward, None))
+        layout.addStretch(2)
+
+    def show_sitting(self, sitting: Sitting, samples: Samples | None) -> None:
+        self.place.setText(sitting.place)
+        self.progress.setMaximum(len(sitting.steps))
+        self.progress.setValue(sitting.answered)
+        self.wave.show_samples(samples)
+        self.message.setText(sitting.message)
+        for single, choice in self.answers.items():
+            mark = "✓ " if sitting.given == single and not sitting.shows_feedback else ""
+            choice.setText(f"{mark}{_ANSWERS[single]}\n{_MEANINGS[single]}")
+            choice.setChecked(sitting.given == single)
+            choice.setEnabled(sitting.can_answer)
+        self.back.setEnabled(sitting.index > 0)
+        self.forward.setEnabled(sitting.can_go_forward)
+        if self.forward.property("primary") != sitting.shows_feedback:
+            self.forward.setProperty("primary", sitting.shows_feedback)
+            self.forward.style().polish(self.forward)

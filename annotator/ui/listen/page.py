@@ -1,0 +1,189 @@
+"""The Listen page: a rater takes a blind test, and the lead manages the tests above it."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+
+from annotator.editor.actions import Action, Menu
+from annotator.editor.listening import Sitting
+from annotator.editor.listening_sound import ClipSound
+from annotator.model.text import counted
+from annotator.ui.context import Context
+from annotator.ui.listen.bar import ListeningBar
+from annotator.ui.listen.clip import ClipView
+from annotator.ui.listen.guide import GuideView
+from annotator.ui.listen.wave import Playhead, Wave
+from annotator.ui.page import Page
+from annotator.ui.widgets import EmptyState, button
+from annotator.workflows.listening.clips import Clip
+from annotator.workflows.listening.sound import read_clip
+from segmenters.signal import Samples
+
+_KEYS = {
+    "guide": "Enter go to the clips · ? keys",
+    "clip": "1 single · 0 non-single · Space play again · ← back · → next · G guide · ? keys",
+    "done": "← back · G guide · ? keys",
+}
+_WIDEST_PX = {"guide": 1120, "clip": 780, "done": 1120}
+
+
+class ListenPage(Page):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.sitting: Sitting | None = None
+        self.sound = ClipSound(context.player)
+        self._playhead = Playhead(self, self.sound)
+        self._playhead.ended.connect(self._sound_ended)
+        trigger = context.window.trigger
+        self.bar = ListeningBar(context)
+        self.guide = GuideView(self._play_example, lambda: trigger("listen.forward"))
+        self.clip = ClipView(trigger)
+        self._build = button("New test…", "Build a listening test", self.bar.build, primary=True)
+        self._add_rater = button(
+            "Add a rater…", "Name who is listening", lambda: trigger("add_rater"), primary=True
+        )
+        self.empty = EmptyState("", "", self._build, self._add_rater)
+        self._retry = button(
+            "Try them again", "Go to the skipped clips (Enter)", lambda: trigger("listen.forward")
+        )
+        back = button("← Back", "Go back to the last clip (Left)", lambda: trigger("listen.back"))
+        self.done = EmptyState("", "", back, self._retry)
+        self._stack = QStackedWidget()
+        for view in (self.empty, self.guide, self.clip, self.done):
+            self._stack.addWidget(view)
+        centred = QHBoxLayout()
+        centred.addStretch(1)
+        centred.addWidget(self._stack, 1000)
+        centred.addStretch(1)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.bar)
+        layout.addLayout(centred, 1)
+
+    def page_actions(self) -> list[Action]:
+        def act(
+            name: str, title: str, do: Callable[[Sitting], None], *keys: str, menu: Menu = "Play"
+        ) -> Action:
+            return Action(
+                f"listen.{name}",
+                title,
+                lambda: self._act(do),
+                keys,
+                menu,
+                "Listening",
+                enabled=lambda: self.sitting is not None,
+            )
+
+        return [
+            act("single", "Single", lambda sitting: sitting.answer(True), "1", menu="Edit"),
+            act(
+                "non_single", "Non-single", lambda sitting: sitting.answer(False), "0", menu="Edit"
+            ),
+            act("replay", "Play again", Sitting.replay, "Space"),
+            act("back", "Back", Sitting.back, "Left", "Backspace"),
+            act("forward", "Start, or next", Sitting.forward, "Right", "Return", "Enter"),
+            act("guide", "Guide to one cough", _toggle_guide, "G", menu="Help"),
+            *self.bar.lead_actions(),
+        ]
+
+    def entered(self) -> None:
+        self.left()
+        self.bar.read_study()
+        context, test = self.context, self.bar.test
+        if test and context.rater:
+            self.sitting = Sitting(
+                context.study, test, context.rater, self.sound, self._fetch, context.save
+            )
+        self._show()
+
+    def left(self) -> None:
+        if self.sitting:
+            self.sitting.show_guide()  # A clip that is still being read must not start to play.
+        self.sitting = None
+        self._playhead.stop()
+
+    def _act(self, do: Callable[[Sitting], None]) -> None:
+        if self.sitting:
+            do(self.sitting)
+            self._show()
+            self.setFocus()
+
+    def _fetch(self, clip: Clip, deliver: Callable[[Samples | None], None]) -> None:
+        def arrived(samples: Samples | None) -> None:
+            deliver(samples)
+            if self.sitting:
+                self._show()
+
+        def failed(cause: str) -> None:
+            if self.context.is_lead:
+                self.context.warn(cause)
+            arrived(None)
+
+        study = self.context.study
+        self.context.in_background(
+            lambda progress: read_clip(study, clip, progress), arrived, failed
+        )
+
+    def _play_example(self, wave: Wave) -> None:
+        self.sound.load(wave.samples)
+        self.sound.play()
+        self._playhead.follow(wave)
+
+    def _sound_ended(self) -> None:
+        if self.sound.problem:
+            self.context.warn(self.sound.problem)
+        self._show()
+
+    def _show(self) -> None:
+        sitting = self.sitting
+        self.context.show_keys(_KEYS[sitting.stage] if sitting else "? keys")
+        self.context.show_position(sitting.place if sitting else "")
+        self._stack.setMaximumWidth(_WIDEST_PX[sitting.stage if sitting else "done"])
+        view: QWidget = self.empty
+        if sitting is None:
+            self._explain_emptiness()
+        elif sitting.stage == "guide":
+            view = self.guide
+            resume = f"Continue: {sitting.place.lower()}" if sitting.place else "Continue"
+            self.guide.begin.setText(f"{resume if sitting.answered else 'Start'} (Enter)")
+        elif sitting.stage == "clip":
+            view = self.clip
+            self.clip.show_sitting(sitting, self.sound.samples)
+            self._playhead.follow(self.clip.wave)
+        else:
+            view = self.done
+            self._explain_end(len(sitting.steps) - sitting.answered)
+        self._stack.setCurrentWidget(view)
+
+    def _explain_emptiness(self) -> None:
+        context, no_test = self.context, self.bar.test is None
+        self._build.setVisible(no_test and context.is_lead)
+        self._add_rater.setVisible(not no_test)
+        if not no_test:
+            self.empty.explain("Who is listening?", "Answers are saved under a rater's name.")
+            return
+        advice = "Ask the study lead for one."
+        if context.is_lead:
+            advice = "Build one from your runs, or from folders of ready-cut clips."
+        elif context.may_lead:
+            advice = "To build one, switch on “Study lead” at the top right."
+        purpose = "Raters hear clips without knowing which method cut them, and say whether each"
+        self.empty.explain("No listening test yet", f"{purpose} is one whole cough. {advice}")
+
+    def _explain_end(self, skipped: int) -> None:
+        self._retry.setVisible(skipped > 0)
+        if skipped:
+            title = f"{counted(skipped, 'clip')} could not be played"
+            self.done.explain(title, "Your other answers are saved. Tell the study lead.")
+        else:
+            send = "" if self.context.may_lead else " Send this study file back to the study lead."
+            self.done.explain("That was the last clip. Thank you!", f"Every answer is saved.{send}")
+        self.bar.show_progress()
+
+
+def _toggle_guide(sitting: Sitting) -> None:
+    if sitting.stage == "guide":
+        sitting.forward()
+    else:
+        sitting.show_guide()

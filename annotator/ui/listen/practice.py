@@ -1,0 +1,130 @@
+"""The dialog in which the lead hears clips and gives some of them a practice answer."""
+
+from functools import partial
+
+from PySide6.QtGui import QKeySequence, QShortcut
+
+from annotator.editor.listening_sound import ClipSound
+from annotator.model.records import ListeningTest
+from annotator.model.text import counted
+from annotator.ui.context import Context
+from annotator.ui.listen.wave import Playhead, Wave
+from annotator.ui.table import TextTable
+from annotator.ui.tasks import Task
+from annotator.ui.widgets import FormDialog, button, label, row
+from annotator.workflows.listening.practice import Candidate, set_practice
+from annotator.workflows.listening.sound import read_clip
+from segmenters.signal import Samples
+
+_INTRO = (
+    "Choose a few clear clips of each kind. Raters hear them first and are told your answer; "
+    "they never count. Spare clips are best, since a clip from the test leaves its figures."
+)
+_HEADER = ("Clip", "Your answer", "From", "Method", "Seconds", "Recording")
+_WORDS = {True: "1 single", False: "0 non-single", None: ""}
+
+
+class PracticeDialog(FormDialog):
+    def __init__(self, context: Context, test: ListeningTest, listed: list[Candidate]) -> None:
+        super().__init__(context.window, "Practice clips", _INTRO, "Save")
+        self._context, self._test = context, test
+        usable = [
+            each for each in listed if not each.rated or each.clip.practice_answer is not None
+        ]
+        # Practice first, then spare clips; the ids mix the methods.
+        self.listed = sorted(
+            usable, key=lambda c: (c.clip.practice_answer is None, c.drawn, c.clip.id)
+        )
+        self._answers = [each.clip.practice_answer for each in self.listed]
+        self._reading: Task | None = None
+        self._sound = ClipSound(context.player)
+        self._playhead = Playhead(self, self._sound)
+        self._playhead.ended.connect(lambda: self.show_problem(self._sound.problem))
+        self.finished.connect(self._fall_silent)
+        self.table = TextTable("Clips that can be practice")
+        self._rows: list[list[str | int | float | None]] = [
+            [
+                each.number,
+                _WORDS[each.clip.practice_answer],
+                "the test" if each.drawn else "spare",
+                each.run.name,
+                each.clip.duration_s,
+                each.clip.recording.name,
+            ]
+            for each in self.listed
+        ]
+        self.table.set_rows(_HEADER, self._rows)
+        self.table.setColumnWidth(1, self.fontMetrics().horizontalAdvance(_WORDS[False]) + 30)
+        self.table.setSelectionMode(TextTable.SelectionMode.SingleSelection)
+        self.table.selectionModel().selectionChanged.connect(self._hear)
+        self.wave = Wave("Waveform of the clip", "Play again (Space)", 100, shortest_s=1)
+        self.wave.clicked.connect(self._replay)
+        self.tally = label(look="faint")
+        controls = []
+        for text, key, run in (
+            ("Play", "Space", self._replay),
+            ("1 Single", "1", lambda: self._mark(True)),
+            ("0 Non-single", "0", lambda: self._mark(False)),
+            ("Not practice", "Backspace", lambda: self._mark(None)),
+        ):
+            controls.append(button(text, f"For the chosen clip ({key})", run))
+            controls[-1].setAutoDefault(False)
+            QShortcut(QKeySequence(key), self, run).setAutoRepeat(False)
+        self.body.addWidget(self.table, 5)
+        self.body.addWidget(self.wave, 2)
+        self.body.addWidget(row(*controls, None, self.tally))
+        self.resize(780, 580)
+        self._show_tally()
+        self.table.setFocus()
+        if self.listed:
+            self.table.selectRow(0)
+        else:
+            self.show_problem("Every clip has been rated already, so none can become practice.")
+
+    def submit(self) -> None:
+        changed = {
+            each.clip.proposal.id: answer
+            for each, answer in zip(self.listed, self._answers, strict=True)
+            if answer != each.clip.practice_answer
+        }
+        set_practice(self._context.study, self._test, changed)
+        self.accept()
+        self._context.notify_changed()
+
+    def _mark(self, answer: bool | None) -> None:
+        for place in self.table.selected_rows():
+            self._answers[place], self._rows[place][1] = answer, _WORDS[answer]
+            self.table.viewport().update()
+            self._show_tally()
+            if answer is not None:
+                self.table.selectRow(self.table.currentIndex().row() + 1)
+        self.table.setFocus()
+
+    def _show_tally(self) -> None:
+        single, other = self._answers.count(True), self._answers.count(False)
+        total = counted(single + other, "practice clip")
+        self.tally.setText(f"{total}: {single} single, {other} non-single")
+
+    def _hear(self) -> None:
+        self._fall_silent()
+        self._sound.load(None)
+        self.wave.show_samples(None)
+        for place in self.table.selected_rows():
+            study, clip = self._context.study, self.listed[place].clip
+            self._reading = self._context.in_background(
+                partial(read_clip, study, clip), self._arrived, self.show_problem
+            )
+
+    def _arrived(self, samples: Samples) -> None:
+        self._sound.load(samples)
+        self.wave.show_samples(samples)
+        self._replay()
+
+    def _replay(self) -> None:
+        self._sound.play()
+        self._playhead.follow(self.wave)
+
+    def _fall_silent(self) -> None:
+        self._playhead.stop()
+        if self._reading:
+            self._reading.abandon()
