@@ -115,15 +115,12 @@ def test_memory_does_not_grow_with_the_signal(name):
 
 
 @every_method
-def test_progress_ends_when_the_reading_does(name):
-    shares = []
-    signal = WatchedSignal(
-        Repeated(130), lambda share, _: shares.append(share), METHODS[name].passes
-    )
+def test_it_reads_the_signal_as_often_as_it_says(name):
+    shares, room = [], 10
+    signal = WatchedSignal(Repeated(130), lambda share, _: shares.append(share), room)
     METHODS[name].segment(signal)
     assert shares == sorted(shares)
-    assert shares[-1] > 0.99
-    assert shares.count(1) <= 1 + len(shares) / 5
+    assert shares[-1] * room == pytest.approx(METHODS[name].passes, rel=0.1)
 
 
 @pytest.mark.parametrize(
