@@ -1,6 +1,7 @@
 """What listening tests ask of the study file beyond plain selects."""
 
 from annotator.model.records import ListeningTest, Proposal
+from annotator.model.work import Verdict
 from annotator.store.revisions import read_change, revisions_of
 from annotator.store.study import Study
 from annotator.store.tables import table_of
@@ -24,6 +25,13 @@ def has_audio(study: Study, test_id: str) -> bool:
             [test_id],
         )
     )
+
+
+def ever_was(study: Study, verdict: Verdict) -> bool:
+    """Whether the history holds exactly this verdict, in use or since replaced."""
+    table = table_of(Verdict)
+    sql = "SELECT 1 FROM revisions WHERE row_id = ? AND table_name = ? AND data = ?"
+    return bool(study.query(sql, [verdict.id, table.name, table.to_data(table.to_row(verdict))]))
 
 
 def restore_removed(study: Study, record_type: type[ListeningTest | Proposal], row_id: str) -> bool:

@@ -34,6 +34,7 @@ class ListenPage(Page):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.sitting: Sitting | None = None
         self.sound = ClipSound(context.player)
+        self._sound_problem = ""
         self._playhead = Playhead(self, self.sound)
         self._playhead.ended.connect(self._sound_ended)
         trigger = context.window.trigger
@@ -131,8 +132,12 @@ class ListenPage(Page):
         self._playhead.follow(wave)
 
     def _sound_ended(self) -> None:
+        warning = self.context.window.warning
         if self.sound.problem:
-            self.context.warn(self.sound.problem)
+            warning.warn(self.sound.problem)
+        elif self._sound_problem and warning.text.text() == self._sound_problem:
+            warning.clear()
+        self._sound_problem = self.sound.problem
         self._show()
 
     def _show(self) -> None:

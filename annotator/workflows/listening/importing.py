@@ -15,7 +15,7 @@ from annotator.model.progress import Progress, no_progress
 from annotator.model.records import ListeningItem, ListeningTest, Proposal, Rater
 from annotator.model.text import counted
 from annotator.model.work import Verdict
-from annotator.store.listening_rows import restore_removed
+from annotator.store.listening_rows import ever_was, restore_removed
 from annotator.store.study import Study
 from annotator.workflows.listening.answering import RaterProgress, rater_progress, verdict_for
 from annotator.workflows.listening.clips import clips_of
@@ -126,10 +126,7 @@ def _take_in(
             new = verdict_for(test, rater, step, answer.single, answer.at)
             old = known.get(new.id)
             differs = counts and old is not None and old.single != new.single
-            if old is None or (new.answered_at, answer.single) > (
-                old.answered_at,
-                bool(old.single),
-            ):
+            if old is None or _replaces(study, new, old):
                 writer.put(new)
                 added += counts and old is None
                 changed += differs
@@ -138,3 +135,9 @@ def _take_in(
     progress = next(each for each in rater_progress(study, test) if each.rater.id == rater.id)
     new_rater = study.count(Rater) > raters_before
     return ImportedFile(path, test, progress, new_rater, added, changed, outdated)
+
+
+def _replaces(study: Study, new: Verdict, old: Verdict) -> bool:
+    later = (new.answered_at, bool(new.single)) > (old.answered_at, bool(old.single))
+    # A file from a clock that ran fast must not undo a correction made since it was imported.
+    return later and not ever_was(study, new)
