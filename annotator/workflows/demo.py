@@ -15,6 +15,7 @@ from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import COUGH, Rater, Recording, Run
 from annotator.store.study import Study
 from annotator.workflows.adding import add_recordings
+from annotator.workflows.demo_listening import add_listening_test
 from annotator.workflows.demo_raters import SimulatedRater, Slip, perceive
 from annotator.workflows.recordings import open_recording
 from annotator.workflows.runs import recipe_for, store_run
@@ -86,6 +87,11 @@ def build_demo(folder: Path, progress: Progress = no_progress) -> Path:
             for number, rater in enumerate(raters):
                 random = np.random.default_rng([_SEED, index, number])
                 _review(study, rater, recording, runs, plan, scene, random)
+        coughs = {
+            recording.id: [span for span, label in scene.events if label == COUGH]
+            for recording, scene in zip(recordings, scenes, strict=True)
+        }
+        add_listening_test(study, runs[:3], raters[1:], coughs, np.random.default_rng(_SEED))
     return path
 
 
