@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from annotator.report.charts import Bars, Chart, Histogram
-from annotator.report.document import Block, Cell, Column, Figure, Marked, Table
+from annotator.report.document import Block, Cell, Column, Figure, Table
 from annotator.stats.ashby import COUGH_LENGTH_S, AshbyChecks, SoundSummary
 
 _COLUMNS = (
@@ -15,6 +15,10 @@ _COLUMNS = (
     Column("Mean SNR (dB)", 1),
     Column("Median SNR (dB)", 1),
     Column("Without SNR", 0),
+)
+_BALANCE_COLUMNS = (
+    *(Column("Class"), Column("Recordings", 0), Column("Recordings (%)", 1, 100)),
+    *(Column("Clips", 0), Column("Clips (%)", 1, 100)),
 )
 _CAPTION = (
     "The checks of Ashby et al. SNR is mean power over the mean power of that recording outside "
@@ -29,21 +33,18 @@ def ashby_blocks(checks: AshbyChecks) -> list[Block]:
 
 def ashby_tables(by_source: Mapping[str, AshbyChecks]) -> list[Table]:
     """Several sets of clips side by side, by the name of their source."""
-    stages = [
-        (f"{source}: {stage}" if source else stage.capitalize(), summary)
-        for source, checks in by_source.items()
-        for stage, summary in (("recordings", checks.before), ("clips", checks.after))
+    source = Column("Source", csv_only=not any(by_source))
+    rows = [
+        [name, stage, *_cells(summary)]
+        for name, checks in by_source.items()
+        for stage, summary in (("Recordings", checks.before), ("Clips", checks.after))
     ]
     title = "Recordings before cutting, and clips after"
-    tables = [Table("clip-checks", title, _COLUMNS, [_row(*s) for s in stages], _CAPTION)]
-    balance: list[list[Cell]] = [
-        [_without_class(name, summary), each.name, each.sounds, each.share]
-        for name, summary in stages
-        for each in summary.classes
-    ]
+    tables = [Table("clip-checks", title, (source, *_COLUMNS), rows, _CAPTION)]
+    balance = [row for name, checks in by_source.items() for row in _balance(name, checks)]
     if balance:
-        columns = Column("Sounds"), Column("Class"), Column("Count", 0), Column("Share (%)", 1, 100)
-        tables.append(Table("class-balance", "Class balance before and after", columns, balance))
+        title = "Class balance before and after"
+        tables.append(Table("class-balance", title, (source, *_BALANCE_COLUMNS), balance))
     return tables
 
 
@@ -65,14 +66,21 @@ def ashby_figure(checks: AshbyChecks) -> Figure:
     )
 
 
-def _row(name: str, summary: SoundSummary) -> list[Cell]:
+def _cells(summary: SoundSummary) -> list[Cell]:
     return [
-        *(name, summary.count, summary.cough_length_share),
+        *(summary.count, summary.cough_length_share),
         *(summary.mean_duration_s, summary.median_duration_s),
         *(summary.mean_snr_db, summary.median_snr_db, summary.without_snr),
     ]
 
 
-def _without_class(name: str, summary: SoundSummary) -> Marked:
-    remark = f"Not counted: {summary.without_class:,} with no class."
-    return Marked(name, [remark] if summary.without_class else [])
+def _balance(source: str, checks: AshbyChecks) -> list[list[Cell]]:
+    before, after = checks.before, checks.after
+    clips = {each.name: (each.sounds, each.share) for each in after.classes}
+    rows: list[list[Cell]] = [
+        [source, each.name, each.sounds, each.share, *clips.get(each.name, (0, None))]
+        for each in before.classes
+    ]
+    if rows and before.without_class:
+        rows.append([source, "(no class)", before.without_class, None, after.without_class, None])
+    return rows

@@ -59,6 +59,10 @@ class Reading:
     def rows(self) -> list[list[Shown]]:
         return [[self.shown(r, c) for c in range(len(self.columns))] for r in range(len(self))]
 
+    def lines(self) -> list[list[str]]:
+        """Each cell as one line of text."""
+        return [[cell.line for cell in row] for row in self.rows()]
+
 
 def remarks(cell: Cell) -> tuple[str, ...]:
     if isinstance(cell, Estimate):

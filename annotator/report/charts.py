@@ -64,6 +64,8 @@ class Waveform:
     lows: Sequence[float]
     highs: Sequence[float]
     """With `lows`, the extremes of equal parts of the stretch."""
+    subject_s: tuple[float, float]
+    """The shaded or underlined span that it is about, which is drawn heavier."""
     shaded_s: Sequence[tuple[float, float]]
     underlined_s: Sequence[tuple[float, float]] = ()
 

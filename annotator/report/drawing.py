@@ -5,7 +5,7 @@ import threading
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from annotator.report.charts import Bars, Chart, Intervals, Matrix, Waveform
+from annotator.report.charts import Chart, Intervals, Matrix, Waveform
 from annotator.report.document import Figure
 from annotator.report.palette import PAPER, Palette
 
@@ -27,13 +27,13 @@ def figure_svg(figure: Figure, palette: Palette = PAPER) -> bytes:
     from annotator.report.painters import paint, short
 
     rows, columns = figure.grid
-    height_in = rows * max(_height_in(chart, columns) for chart in figure.charts) + _STAMP_IN
+    height_in = figure_height_in(figure)
     with _one_at_a_time, style.context(["default", _settings(palette)]), warnings.catch_warnings():
         # The viewer's fonts draw the text; ours only measure it.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         canvas = canvases.Figure((WIDTH_IN, height_in))
         foot = _STAMP_IN / height_in
-        canvas.set_layout_engine("constrained", rect=(0, foot, 1, 1 - foot))
+        canvas.set_layout_engine("constrained", rect=(0, foot, 1, 1 - foot), w_pad=0.08, h_pad=0.05)
         for number, chart in enumerate(figure.charts):
             axes = canvas.add_subplot(rows, columns, number + 1)
             paint(chart, axes, palette)
@@ -47,14 +47,19 @@ def figure_svg(figure: Figure, palette: Palette = PAPER) -> bytes:
     return stream.getvalue()
 
 
+def figure_height_in(figure: Figure) -> float:
+    rows, columns = figure.grid
+    return rows * max(_height_in(chart, columns) for chart in figure.charts) + _STAMP_IN
+
+
 def _height_in(chart: Chart, columns: int) -> float:
     if isinstance(chart, Intervals):
         return 0.55 + 0.24 * len(chart.names)
     if isinstance(chart, Matrix):
-        return min(0.9 + 0.3 * len(chart.names), WIDTH_IN / columns)
+        return min(0.7 + 0.26 * len(chart.names), WIDTH_IN / columns)
     if isinstance(chart, Waveform):
         return 1.3
-    return 1.9 if isinstance(chart, Bars) else 1.75
+    return 1.7 + 0.15 * chart.title.count("\n")
 
 
 def _same_names(chart: Chart, before: Chart) -> bool:

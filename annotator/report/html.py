@@ -10,7 +10,8 @@ from annotator.report.document import Block, Document, Figure, Note, Table, stam
 from annotator.report.drawing import figure_svg
 
 MOST_ROWS = 200
-_ROWS_ON_ONE_PAGE = 16
+_ROWS_KEPT_TOGETHER = 8
+_ROOMY_CHARACTERS = 95
 
 
 def html_page(document: Document, progress: Progress = no_progress) -> str:
@@ -36,8 +37,7 @@ def html_page(document: Document, progress: Progress = no_progress) -> str:
             progress((numbers[Figure] - 1) / figures, "Drawing figures")
             return {"kind": "figure", "svg": b64encode(figure_svg(block)).decode(), **shared}
         reading = Reading(block, MOST_ROWS)
-        long = len(reading) > _ROWS_ON_ONE_PAGE
-        return {"kind": "table", "reading": reading, "long": long, **shared}
+        return {"kind": "table", "reading": reading, "look": _look(reading), **shared}
 
     sections = [
         (section.title, views)
@@ -53,3 +53,10 @@ def html_page(document: Document, progress: Progress = no_progress) -> str:
     return environment.from_string(template).render(
         document=document, sections=sections, style=style
     )
+
+
+def _look(reading: Reading) -> str:
+    """A long table may break across pages, and a roomy one has intervals beside their figures."""
+    columns = zip(*reading.rows(), strict=True)
+    width = sum(3 + max(6, *(len(cell.line) for cell in column)) for column in columns)
+    return "long " * (len(reading) > _ROWS_KEPT_TOGETHER) + "roomy" * (width <= _ROOMY_CHARACTERS)

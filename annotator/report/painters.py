@@ -21,7 +21,7 @@ def paint(chart: Chart, axes: Axes, palette: Palette) -> None:
     layout = axes.get_gridspec()
     across = layout.ncols if layout else 1
     lines = chart.title.split("\n")[:2]
-    axes.set_title("\n".join(short(line, 96 // across - 2) for line in lines))
+    axes.set_title("\n".join(short(line, 92 // across - 4) for line in lines))
     match chart:
         case Intervals():
             _intervals(chart, axes, palette)
@@ -104,7 +104,7 @@ def _histogram(chart: Histogram, axes: Axes, palette: Palette) -> None:
     for guide in chart.guides:
         axes.axvline(guide, color=palette.second, linestyle="--", linewidth=0.9)
     beyond = int(((values < low) | (values > high)).sum())
-    axes.set_xlabel(f"{chart.axis}; {beyond:,} beyond the ends" if beyond else chart.axis)
+    axes.set_xlabel(f"{chart.axis}\n{beyond:,} beyond the ends" if beyond else chart.axis)
     axes.set_ylabel(chart.counted)
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -166,12 +166,15 @@ def _waveform(chart: Waveform, axes: Axes, palette: Palette) -> None:
     lows, highs = np.divide(chart.lows, peak), np.divide(chart.highs, peak)
     for span_s in chart.shaded_s:
         start_s, end_s = np.clip(span_s, chart.start_s, chart.end_s)
-        shade = {"facecolor": (palette.first, 0.2), "edgecolor": palette.first, "linewidth": 0.6}
-        axes.fill_between((start_s, end_s), -1.05, 1.05, **shade)  # type: ignore[arg-type]
+        fill, line = (0.28, 1.0) if span_s == chart.subject_s else (0.07, 0.4)
+        box = Rectangle((start_s, -1.05), end_s - start_s, 2.1, linewidth=line, zorder=0)
+        box.set(facecolor=(palette.first, fill), edgecolor=palette.first)
+        axes.add_patch(box)
     axes.fill_between(times_s, lows, highs, color=palette.ink, linewidth=0.3)
     for span_s in chart.underlined_s:
         ends_s = np.clip(span_s, chart.start_s, chart.end_s)
-        axes.plot(ends_s, (-1.25, -1.25), "|-", color=palette.second, linewidth=2, markersize=6)
+        width = 3.5 if span_s == chart.subject_s else 1.5
+        axes.plot(ends_s, (-1.27, -1.27), "|-", c=palette.second, lw=width, solid_capstyle="butt")
     axes.set(xlim=(chart.start_s, chart.end_s), ylim=(-1.5, 1.05), yticks=[])
     axes.xaxis.set_major_locator(MaxNLocator(3))
     axes.spines["left"].set_visible(False)

@@ -13,4 +13,4 @@ class Palette(NamedTuple):
 
 
 PAPER = Palette("#ffffff", "#1c2128", "#57606a", "#dde1e6", "#1f6fb2", "#b85c00")
-NIGHT = Palette("#1e2227", "#e6e9ed", "#a3acb7", "#3a414a", "#62aef0", "#f0a350")
+NIGHT = Palette("#14181f", "#e6e9ed", "#a3acb7", "#3a414a", "#62aef0", "#f0a350")

@@ -18,7 +18,7 @@ from annotator.stats.bootstrap import (
     Sampling,
     cluster_sums,
     divide,
-    resample,
+    resample_alone,
     wilson,
     with_interval,
 )
@@ -123,7 +123,7 @@ def agreement(
     """
 
     def totals(*columns: NDArray[np.generic]) -> Floats:
-        return resample(cluster_sums(clusters, sampling, *columns), sampling)
+        return resample_alone(cluster_sums(clusters, sampling, *columns), sampling)
 
     def fleiss(yes: Ints, no: Ints, raters: int) -> tuple[int, Estimate, Estimate]:
         complete = yes + no == raters
@@ -190,10 +190,18 @@ def agreement(
     )
 
 
-def precision_draws(ratings: Ratings, clusters: Ints, sampling: Sampling) -> Floats:
-    """Precision in each draw. Two methods that share `sampling` can be subtracted."""
-    single, non_single = resample(cluster_sums(clusters, sampling, *majorities(ratings)), sampling)
-    return divide(single, single + non_single)
+def precision_draws(groups: Sequence[Ratings], clusters: Ints, sampling: Sampling) -> Floats:
+    """Each group's precision in the same draws, so that they can be subtracted.
+
+    `clusters` numbers the rows of all the groups, one group after another.
+    """
+    own_clusters = np.split(clusters, np.cumsum([len(ratings) for ratings in groups])[:-1])
+    sums = [
+        cluster_sums(own, sampling, *majorities(ratings))
+        for ratings, own in zip(groups, own_clusters, strict=True)
+    ]
+    totals = resample_alone(np.vstack(sums), sampling)
+    return divide(totals[::2], totals[::2] + totals[1::2])
 
 
 def _cohen(first: str, second: str, cells: Floats) -> PairKappa:

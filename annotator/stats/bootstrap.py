@@ -25,6 +25,10 @@ FEW_CLUSTERS = 10
 HOUR_S = 3600
 _Z_95 = 1.959963984540054
 _BLOCK_CELLS = 1 << 21
+_MOST_KEPT_CELLS = 1 << 25
+_MANY_CLUSTERS = 500
+_PATTERN_COST = 20
+"""About how many clusters can be resampled in the time that one pattern takes."""
 
 Unit = Literal["participant", "recording", "hour", "clip"]
 
@@ -101,10 +105,28 @@ def resample(sums: Floats, sampling: Sampling) -> Floats:
     """
     totals = [sums.sum(axis=1, keepdims=True)]
     if sampling.clusters > 1:
-        small = sampling.clusters * DRAWS <= 2 * _BLOCK_CELLS
+        small = sampling.clusters * DRAWS <= _MOST_KEPT_CELLS
         blocks = _kept_weights(sampling) if small else _weights(sampling)
         totals += [sums @ block.T.astype(np.float64) for block in blocks]
     return np.hstack(totals)
+
+
+def resample_alone(sums: Floats, sampling: Sampling) -> Floats:
+    """As `resample`, but the draws pair only the rows of this one call.
+
+    Thousands of clips have only a few patterns of votes, and drawing how often each pattern is
+    picked is the same bootstrap at a fraction of the cost.
+    """
+    count = sampling.clusters
+    if count <= _MANY_CLUSTERS:
+        return resample(sums, sampling)
+    ordered = sums[:, np.lexsort(sums)]
+    firsts = np.flatnonzero(np.append(True, np.diff(ordered).any(axis=0)))
+    if len(firsts) * _PATTERN_COST > count:
+        return resample(sums, sampling)
+    shares = np.diff(firsts, append=count) / count
+    picks = np.random.default_rng(sampling.seed).multinomial(count, shares, DRAWS)
+    return np.hstack([sums.sum(axis=1, keepdims=True), ordered[:, firsts] @ picks.T])
 
 
 def _weights(sampling: Sampling) -> Iterator[NDArray[np.uint8]]:
@@ -119,7 +141,7 @@ def _weights(sampling: Sampling) -> Iterator[NDArray[np.uint8]]:
         yield block
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=3)
 def _kept_weights(sampling: Sampling) -> list[NDArray[np.uint8]]:
     return list(_weights(sampling))
 

@@ -19,6 +19,8 @@ from annotator.stats.coverage import ConsensusRule, Coverage, joint_coverage, ra
 from annotator.stats.disputes import Dispute, Event
 from annotator.store.study import Study
 
+PROVISIONAL = "Provisional:"
+
 
 class RecordingWork(NamedTuple):
     recording: Recording
@@ -81,7 +83,7 @@ class GoldStandard:
         """What a reader of figures from it must know, apart from unfinished annotations."""
         notes = left_out_notes(self.work.left_out)
         if waiting := self.waiting:
-            notes.insert(0, f"Provisional: {counted(waiting, 'disagreement')} not yet settled.")
+            notes.insert(0, f"{PROVISIONAL} {counted(waiting, 'disagreement')} not yet settled.")
         return notes
 
 

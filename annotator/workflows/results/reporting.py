@@ -5,10 +5,10 @@ from datetime import datetime
 from pathlib import Path
 
 from annotator.model.progress import Progress, no_progress, part_of
-from annotator.report.document import Document, Section, Text
+from annotator.report.document import Document, Note, Section, Text
 from annotator.report.files import page_path, save_page
 from annotator.store.study import Study
-from annotator.workflows.gold import left_out_notes
+from annotator.workflows.gold import PROVISIONAL, left_out_notes
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.topics import catalogue, verdicts
@@ -31,9 +31,11 @@ def study_document(
         step = part_of(progress, number / len(topics), (number + 1) / len(topics))
         sections.append(catalogue.section(topic, results, step))
     notes = [SIMULATED] * results.simulated + left_out_notes(results.left_out)
-    if not any(section.blocks for section in sections):
-        notes.append(f"Nothing to show yet. {topics[0].advice}")
     shown = [section for section in sections if section.blocks]
+    cautions = [b.text for section in shown for b in section.blocks if isinstance(b, Note)]
+    notes += dict.fromkeys(text for text in cautions if text.startswith(PROVISIONAL))
+    if not shown:
+        notes.append(f"Nothing to show yet. {topics[0].advice}")
     return Document(results.study.name, _subtitle(), shown, notes)
 
 

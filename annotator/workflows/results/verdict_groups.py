@@ -136,10 +136,8 @@ def _differences(
     if len(tables) < 2:
         return []
     sampling, clusters = clustering([clip for clips, _ in tables.values() for clip in clips])
-    draws, first = {}, 0
-    for name, (clips, ratings) in tables.items():
-        draws[name] = precision_draws(ratings, clusters[first : first + len(clips)], sampling)
-        first += len(clips)
+    every = precision_draws([ratings for _, ratings in tables.values()], clusters, sampling)
+    draws = dict(zip(tables, every, strict=True))
     reason = "one of them has no item with a majority"
     return [
         PrecisionDifference(a, b, test, with_interval(draws[a] - draws[b], reason), sampling)

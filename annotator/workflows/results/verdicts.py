@@ -121,7 +121,8 @@ def _by_clip(rated: Sequence[Clip], seed: int) -> tuple[Sampling, Ints]:
 def _filled(
     answers: Answers, rows: Sequence[VerdictRow], names: dict[str, str], with_bulk: bool
 ) -> Answers:
-    answers.by_rater = by_rater = {name: {} for name in names.values()}
+    by_rater = answers.by_rater
+    by_rater.update({name: {} for name in names.values()})
     repeats = []
     bulk = still_open = 0
     for _, proposal_id, rater_id, single, in_bulk, presentation in rows:

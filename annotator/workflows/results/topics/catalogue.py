@@ -125,7 +125,11 @@ def section(topic: Topic, results: Results, progress: Progress = no_progress) ->
 
 def _tables_and_new_notes(blocks: list[Block], earlier: list[Block]) -> list[Block]:
     said = [block for block in earlier if isinstance(block, Note)]
-    kept: list[Block] = [block for block in blocks if isinstance(block, Note) and block not in said]
+    kept: list[Block] = [
+        Note(f"With every rater. {block.text}")
+        for block in blocks
+        if isinstance(block, Note) and block not in said
+    ]
     kept += [
         replace(block, name=f"{block.name}-every-rater")
         for block in blocks

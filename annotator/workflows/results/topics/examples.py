@@ -5,7 +5,6 @@ else by duration, and those at even steps through that order are taken.
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -15,8 +14,8 @@ from annotator.model.progress import Progress, part_of
 from annotator.model.span import Span
 from annotator.report.charts import Waveform
 from annotator.report.document import Block, Figure, Place
-from annotator.workflows.parallel import map_files
-from annotator.workflows.recordings import audio_path, open_verified
+from annotator.store.study import Study
+from annotator.workflows.recordings import open_recording
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.run_scores import RunScore, Spot
 from annotator.workflows.results.topics import parts
@@ -55,13 +54,17 @@ def example_blocks(results: Results, progress: Progress) -> list[Block]:
     scored = {row.run_id for row in rows if row.examples}
     groups = results.verdicts(part_of(progress, 0.4, 0.5)).groups
     rows += [_by_listening(group) for group in groups if group.test or group.run_id not in scored]
-    jobs = [(audio_path(results.study, e.spot.recording), e) for row in rows for e in row.examples]
-    outcomes = list(map_files(_waveform, jobs, "Reading waveforms", part_of(progress, 0.5, 1)))
-    problems = {str(each): each for each in outcomes if isinstance(each, CoughmarkError)}
-    blocks = parts.notes(unread_notes("This section", list(problems.values())))
-    remaining = iter(outcomes)
+    blocks: list[Block] = []
+    problems: dict[str, CoughmarkError] = {}
     for number, row in enumerate(rows, 1):
-        drawn = [(e.spot, c) for e in row.examples if isinstance(c := next(remaining), Waveform)]
+        step = part_of(part_of(progress, 0.5, 1), (number - 1) / len(rows), number / len(rows))
+        drawn = []
+        for example in row.examples:
+            step(0, "Reading waveforms")
+            try:
+                drawn.append((example.spot, _waveform(results.study, example, step)))
+            except CoughmarkError as error:
+                problems[example.spot.recording.id] = error
         if drawn:
             blocks.append(
                 Figure(
@@ -74,7 +77,7 @@ def example_blocks(results: Results, progress: Progress) -> list[Block]:
                     row.stamp,
                 )
             )
-    return blocks
+    return [*parts.notes(unread_notes("This section", list(problems.values()))), *blocks]
 
 
 def _typical(ordered: Sequence[T], count: int) -> list[T]:
@@ -95,10 +98,11 @@ def _against_gold(score: RunScore, stamp: str) -> _Row:
     examples = []
     for kind, spot in chosen:
         near = [hit for hit in score.hits if hit.recording is spot.recording]
-        proposed = [e.span for e in (*near, *score.false_alarms) if e.recording is spot.recording]
+        proposed = [hit.span for hit in near]
+        proposed += [each.span for each in score.false_alarms if each.recording is spot.recording]
         missed = [miss.span for miss in score.misses if miss.recording is spot.recording]
         examples.append(_Example(kind, spot, proposed, [hit.gold_span for hit in near] + missed))
-    caption = "Boxes are its proposals, and the bars below are the gold standard. Time in seconds."
+    caption = "Boxes are proposals and bars the gold standard; the example is heavy. Time in s."
     return _Row(score.name, score.run.id, examples, caption, stamp)
 
 
@@ -112,16 +116,16 @@ def _by_listening(group: VerdictGroup) -> _Row:
             if sign * (single - non_single) > 0
         ]
         examples += [_Example(kind, spot, [spot.span]) for spot in _by_duration(spots, _EACH)]
-    caption = "The box is the clip, named by the raters' majority. Time in seconds."
+    caption = "The box is the clip, named by the raters' majority. Time in s."
     return _Row(group.title, group.run_id, examples, caption)
 
 
-def _waveform(job: tuple[Path, _Example], progress: Progress) -> Waveform:
-    path, (kind, (recording, span), proposed, gold) = job
+def _waveform(study: Study, example: _Example, progress: Progress) -> Waveform:
+    kind, (recording, span), proposed, gold = example
     rate = recording.rate
     start, end = span.widened(round(_CONTEXT_S * rate)).clamped(recording.frames)
     view = Span(start, min(end, start + _LONGEST_S * rate))
-    with open_verified(path, recording, progress) as audio:
+    with open_recording(study, recording, progress) as audio:
         samples = audio.read(*view)
     firsts = np.linspace(0, len(samples), _POINTS, endpoint=False).astype(np.int64)
     return Waveform(
@@ -129,6 +133,7 @@ def _waveform(job: tuple[Path, _Example], progress: Progress) -> Waveform:
         *view.seconds(rate),
         np.minimum.reduceat(samples, firsts).tolist(),
         np.maximum.reduceat(samples, firsts).tolist(),
+        span.seconds(rate),
         [each.seconds(rate) for each in proposed if each.overlap(view)],
         [each.seconds(rate) for each in gold if each.end > view.start and each.start < view.end],
     )

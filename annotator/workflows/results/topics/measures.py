@@ -35,8 +35,8 @@ def measure_blocks(counts: Counts) -> list[Block]:
 
     def cells(name: str, measures: Measures | None) -> list[Cell]:
         if measures is None:
-            missing = Marked(name, [f"Missing, not zero: {counts.missing_words}."])
-            return [missing, *[None] * len(columns)]
+            blank: list[Cell] = [None] * len(columns)
+            return [Marked(name, [f"Missing, not zero: {counts.missing_words}."]), *blank]
         amounts = [getattr(measures, field) for field in AMOUNTS]
         return [
             *(name, measures.covered_s, *amounts, measures.peak_dbfs, measures.rms_dbfs),
@@ -131,7 +131,7 @@ def _bars(title: str, hours: Sequence[HourCount], field: str) -> Bars:
     return Bars(
         title,
         names,
-        [each and getattr(each, field) for each in measures],
+        [getattr(each, field) if each else None for each in measures],
         AMOUNTS[field].title,
         [bool(each and each.covered_s < HOUR_S - 1) for each in measures],
     )

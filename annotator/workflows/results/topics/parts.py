@@ -87,15 +87,15 @@ def edge_figures(
 ) -> list[Figure]:
     """Onsets and offsets of each named comparison, all on a scale that holds most of them."""
     named = [
-        (f"{who}\n{edge}", [1000 * value for value in errors.values_s])
+        (who, f"{edge} (ms)", [1000 * value for value in errors.values_s])
         for who, onsets, offsets in edges
-        for edge, errors in (("onset", onsets), ("offset", offsets))
+        for edge, errors in (("Onset", onsets), ("Offset", offsets))
         if errors.values_s
     ]
-    sizes = sorted(abs(value) for _, values in named for value in values)
+    sizes = sorted(abs(value) for _, _, values in named for value in values)
     most = sizes[int(0.95 * len(sizes))] if sizes else 0
     reach = next((each for each in _EDGE_REACHES_MS if each >= most), most)
-    charts = [Histogram(who, ms, "ms", (-reach, reach), [0], "Events") for who, ms in named]
+    charts = [Histogram(who, ms, axis, (-reach, reach), [0], "Events") for who, axis, ms in named]
     return figures(name, title, charts, caption, across=4)
 
 
@@ -108,4 +108,4 @@ def count_figures(
         "agreement."
     )
     charts = [Differences(who, each) for who, each in counts if each.means]
-    return figures(name, title, charts, caption)
+    return figures(name, title, charts, caption, across=4 if len(charts) in (4, 7, 8) else 3)

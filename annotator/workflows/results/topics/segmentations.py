@@ -47,7 +47,7 @@ def segmentation_blocks(agreement: SegmentationAgreement) -> list[Block]:
 
 
 def _name(pair: RaterPair) -> str:
-    return f"{pair.second} − {pair.first}"
+    return f"{pair.second}\n− {pair.first}"
 
 
 def _events_table(agreement: SegmentationAgreement, how: str) -> Table:

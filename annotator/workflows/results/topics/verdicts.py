@@ -41,14 +41,11 @@ def rater_blocks(results: VerdictResults) -> list[Block]:
         if g.agreement.pairs
     ]
     most = max((len(matrix.names) for matrix in matrices), default=0)
-    across = 3 if most <= 5 else 2 if most <= 8 else 1
+    across = 3 if most <= 5 and len(matrices) != 4 else 2 if most <= 8 else 1
     title = "Cohen's kappa, rater by rater"
     pairs = figures("kappa-matrix", title, matrices, "On the clips that both judged.", across)
-    return [
-        *notes(results.notes),
-        *([*pairs, _pairs_table(rated)] if matrices else []),
-        _raters_table(rated),
-    ]
+    tables = [_pairs_table(rated)] if matrices else []
+    return [*notes(results.notes), *pairs, *tables, _raters_table(rated)]
 
 
 def disputed_blocks(results: VerdictResults) -> list[Block]:

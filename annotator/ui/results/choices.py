@@ -1,0 +1,107 @@
+"""The choices above the results. Each shows only on the topics that it changes."""
+
+from collections.abc import Collection
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QHBoxLayout, QWidget
+
+from annotator.model.records import COUGH, Rater, Run
+from annotator.stats.matching import DEFAULT_RULE, MAX_COLLAR_S, MIN_IOU, MatchRule
+from annotator.stats.measures import BOUT_GAP_S
+from annotator.store.study import Study
+from annotator.ui.widgets import label, plain_tip, row
+from annotator.workflows.results.options import MAX_BOUT_GAP_S, ResultOptions
+from annotator.workflows.sources import GOLD, Source
+from annotator.workflows.studies import labels
+
+_USUAL_COLLAR_S = 0.2
+
+
+class Choices(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sources = [GOLD]
+        self.label = self._chooser("Label", "Which events count")
+        self.source = self._chooser("Count", "Whose events are counted")
+        self.rule = self._chooser("Matching", "When two events count as the same one")
+        self.rule.addItems(["IoU at least", "Onsets within"])
+        self.iou = self._number("IoU", "Shared time over joint time", MIN_IOU, 1, DEFAULT_RULE.iou)
+        self.collar = self._number(
+            "Onset collar", "The most that two onsets may differ", 0, MAX_COLLAR_S, _USUAL_COLLAR_S
+        )
+        self.bout_gap = self._number(
+            "Gap in a bout", "Coughs closer than this are one bout", 0, MAX_BOUT_GAP_S, BOUT_GAP_S
+        )
+        self.collar.setSuffix(" s")
+        self.bout_gap.setSuffix(" s")
+        self.bout_gap.setSingleStep(0.5)
+        self.with_bulk = QCheckBox("Count bulk verdicts")
+        self.with_bulk.setToolTip(plain_tip("Those of “accept all that remain”, given unheard"))
+        self.with_bulk.clicked.connect(self.changed)
+        self._groups: dict[str, QWidget] = {
+            "with_bulk": self.with_bulk,
+            "label": row(label("Label", "faint"), self.label),
+            "rule": row(label("Pair by", "faint"), self.rule, self.iou, self.collar),
+            "source": row(label("Count", "faint"), self.source),
+            "bout_gap_s": row(label("Bout gap", "faint"), self.bout_gap),
+        }
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(14)
+        for group in self._groups.values():
+            layout.addWidget(group)
+
+    def read(self, study: Study) -> None:
+        """List what the study holds now, keeping what was chosen if it is still there."""
+        chosen = self.options()
+        self._sources = [
+            GOLD,
+            *(Source("rater", rater.name) for rater in study.select(Rater)),
+            *(Source("run", run.name) for run in study.select(Run)),
+        ]
+        self.label.clear()
+        self.label.addItems(labels(study) or [COUGH])
+        self.label.setCurrentText(chosen.label)
+        self.source.clear()
+        self.source.addItem("Gold standard")
+        self.source.addItems([f"{s.kind.capitalize()}: {s.name}" for s in self._sources[1:]])
+        if chosen.source in self._sources:
+            self.source.setCurrentIndex(self._sources.index(chosen.source))
+
+    def show_only(self, fields: Collection[str]) -> None:
+        for field, group in self._groups.items():
+            group.setVisible(field in fields)
+        self.iou.setVisible(not self.rule.currentIndex())
+        self.collar.setVisible(bool(self.rule.currentIndex()))
+
+    def options(self) -> ResultOptions:
+        by_onset = self.rule.currentIndex()
+        return ResultOptions(
+            label=self.label.currentText() or COUGH,
+            rule=MatchRule(collar_s=self.collar.value())
+            if by_onset
+            else MatchRule(self.iou.value()),
+            with_bulk=self.with_bulk.isChecked(),
+            source=self._sources[max(self.source.currentIndex(), 0)],
+            bout_gap_s=self.bout_gap.value(),
+        )
+
+    def _chooser(self, name: str, tip: str) -> QComboBox:
+        made = QComboBox()
+        made.setAccessibleName(name)
+        made.setToolTip(plain_tip(tip))
+        made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        made.setMaximumWidth(200)
+        made.activated.connect(self.changed)
+        return made
+
+    def _number(self, name: str, tip: str, low: float, high: float, value: float) -> QDoubleSpinBox:
+        made = QDoubleSpinBox(minimum=low, maximum=high, singleStep=0.05)
+        made.setKeyboardTracking(False)
+        made.setValue(value)
+        made.setAccessibleName(name)
+        made.setToolTip(plain_tip(tip))
+        made.valueChanged.connect(self.changed)
+        return made

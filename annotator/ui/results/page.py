@@ -1,0 +1,194 @@
+"""The Results page: the report's topics, each worked out in the background when it is chosen."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QProgressBar,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from annotator.editor.actions import Action
+from annotator.ui.context import Context
+from annotator.ui.page import Page
+from annotator.ui.results import saving
+from annotator.ui.results.choices import Choices
+from annotator.ui.results.section_view import Prepared, SectionView, prepare
+from annotator.ui.tasks import Task
+from annotator.ui.widgets import ElidedLabel, EmptyState, button, discard, label, row
+from annotator.workflows.results.options import ResultOptions
+from annotator.workflows.results.overview import Results
+from annotator.workflows.results.topics.catalogue import TOPICS, Topic, section
+
+_PLACE = "results topic"
+_BAR_STEPS = 1000
+_SIDE_PX = 220
+
+
+class ResultsPage(Page):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.view: SectionView | None = None
+        """None while there is nothing to show."""
+        self._results: Results | None = None
+        self._state: tuple[int, ResultOptions] | None = None
+        self._prepared: dict[str, Prepared] = {}
+        self._shown: Prepared | None = None
+        self._task: Task | None = None
+        self.topics = QListWidget()
+        self.topics.setAccessibleName("Topics")
+        for topic in TOPICS:
+            item = QListWidgetItem(topic.title, self.topics)
+            item.setSizeHint(QSize(0, self.fontMetrics().height() + 14))
+        titles, last = [topic.title for topic in TOPICS], context.study.recall(_PLACE)
+        self.topics.setCurrentRow(titles.index(last) if last in titles else 0)
+        self.topics.currentRowChanged.connect(self._choose_topic)
+        self.setFocusProxy(self.topics)
+        self.title = ElidedLabel(look="title")
+        self.choices = Choices()
+        self.choices.changed.connect(self._refresh)
+        self.retry_button = button("Try again", "Work this out again", self._refresh)
+        self.empty = EmptyState("", "", self.retry_button)
+        self._activity = label(look="faint")
+        self._bar = QProgressBar(maximum=_BAR_STEPS, textVisible=False)
+        self._bar.setAccessibleName("Progress")
+        self._bar.setFixedWidth(320)
+        self.cancel_button = button("Cancel", "Stop working this out", self._cancel)
+        self._busy = QWidget()
+        self._stack = QStackedWidget()
+        self._lay_out()
+
+    @property
+    def topic(self) -> Topic:
+        return TOPICS[max(self.topics.currentRow(), 0)]
+
+    def page_actions(self) -> list[Action]:
+        return [
+            Action("results.report", "Save report…", self._report, ("Ctrl+R",), "File", "Results"),
+            Action("results.files", "Save tables and figures…", self._files, (), "File", "Results"),
+            Action(
+                "results.next", "Next topic", lambda: self._step(1), ("Ctrl+Down",), "", "Results"
+            ),
+            Action(
+                "results.back",
+                "Previous topic",
+                lambda: self._step(-1),
+                ("Ctrl+Up",),
+                "",
+                "Results",
+            ),
+        ]
+
+    def entered(self) -> None:
+        self.context.show_keys("↑ ↓ topics · Ctrl+R save report · ? keys")
+        self.choices.read(self.context.study)
+        self._refresh()
+
+    def left(self) -> None:
+        self._stop()
+
+    def shut_down(self) -> None:
+        if self.view:
+            self.view.stop()
+
+    def _lay_out(self) -> None:
+        report_tip = "Every topic as one web page that prints well, with the choices made here"
+        files_tip = "Every table as CSV and every figure as SVG, in a new folder"
+        side = QWidget()
+        side.setFixedWidth(_SIDE_PX)
+        down = QVBoxLayout(side)
+        down.setContentsMargins(10, 10, 0, 10)
+        down.addWidget(self.topics, 1)
+        down.addWidget(button("Save report…", report_tip, self._report, primary=True))
+        down.addWidget(button("Save tables and figures…", files_tip, self._files))
+        waiting = QVBoxLayout(self._busy)
+        waiting.addStretch(2)
+        for part in (self._activity, self._bar, self.cancel_button):
+            waiting.addWidget(row(None, part, None))
+        waiting.addStretch(3)
+        self._stack.addWidget(self._busy)
+        self._stack.addWidget(self.empty)
+        top = QHBoxLayout()
+        top.setContentsMargins(16, 10, 16, 4)
+        top.addWidget(self.title, 1)
+        top.addWidget(self.choices)
+        main = QVBoxLayout()
+        main.addLayout(top)
+        main.addWidget(self._stack, 1)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(side)
+        layout.addLayout(main, 1)
+
+    def _choose_topic(self) -> None:
+        self.context.remember(_PLACE, self.topic.title)
+        self._refresh()
+
+    def _step(self, rows: int) -> None:
+        self.topics.setCurrentRow((self.topics.currentRow() + rows) % len(TOPICS))
+
+    def _refresh(self) -> None:
+        """Coming back to an unchanged study keeps the view, and so the place in a list."""
+        self._stop()
+        study, topic, options = self.context.study, self.topic, self.choices.options()
+        self.title.setText(topic.title)
+        self.choices.show_only(topic.choices)
+        state = study.revision(), options
+        if self._results is None or state != self._state:
+            self._results, self._state, self._prepared = Results(study, options), state, {}
+        if topic.title in self._prepared:
+            return self._show(self._prepared[topic.title])
+        results = self._results
+        self._show_progress(0, "Working out the figures")
+        self._stack.setCurrentWidget(self._busy)
+        self._task = self.context.in_background(
+            lambda progress: prepare(section(topic, results, progress)),
+            self._show,
+            lambda problem: self._explain("This could not be worked out", problem, retry=True),
+        )
+        self._task.progressed.connect(self._show_progress)
+
+    def _show(self, prepared: Prepared) -> None:
+        self._task = None
+        self._prepared[prepared.section.title] = prepared
+        if prepared is not self._shown:
+            if self.view:
+                self.view.stop()
+                self._stack.removeWidget(self.view)
+                discard(self.view)
+            self._shown, self.view = prepared, None
+            if prepared.section.blocks:
+                self.view = SectionView(self.context, prepared)
+                self._stack.addWidget(self.view)
+        if self.view:
+            self._stack.setCurrentWidget(self.view)
+        else:
+            self._explain("Nothing to show yet", self.topic.advice, retry=False)
+
+    def _explain(self, title: str, advice: str, retry: bool) -> None:
+        self.empty.explain(title, advice)
+        self.retry_button.setVisible(retry)
+        self._stack.setCurrentWidget(self.empty)
+
+    def _show_progress(self, share: float, activity: str) -> None:
+        self._bar.setValue(round(share * _BAR_STEPS))
+        self._activity.setText(f"{activity}…")
+
+    def _stop(self) -> None:
+        if self._task:
+            self._task.abandon()
+        self._task = None
+
+    def _cancel(self) -> None:
+        self._stop()
+        self._explain("Stopped", "Choose another topic, or try again.", retry=True)
+
+    def _report(self) -> None:
+        saving.save_page(self.context, self.choices.options())
+
+    def _files(self) -> None:
+        saving.save_everything(self.context, self.choices.options())

@@ -1,0 +1,169 @@
+"""One topic's notes, tables and figures, down a scrolling page."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from annotator.report.cells import Reading
+from annotator.report.document import (
+    Figure,
+    Heading,
+    Note,
+    Place,
+    Section,
+    Table,
+    Text,
+    stamped_title,
+)
+from annotator.report.drawing import figure_svg
+from annotator.report.palette import NIGHT, PAPER
+from annotator.ui import theme
+from annotator.ui.context import Context
+from annotator.ui.results import saving
+from annotator.ui.results.figure_view import FigureView
+from annotator.ui.results.table_view import TableView
+from annotator.ui.tasks import Task
+from annotator.ui.widgets import Look, button, label
+
+_MOST_ROWS = 14
+_MOST_ROWS_OF_A_LIST = 16
+
+
+class Prepared(NamedTuple):
+    """A section with its cells put into words, which is too slow for the window's thread."""
+
+    section: Section
+    tables: dict[str, tuple[Reading, list[list[str]]]]
+
+
+def prepare(section: Section) -> Prepared:
+    readings = {block.name: Reading(block) for block in section.blocks if isinstance(block, Table)}
+    return Prepared(section, {name: (each, each.lines()) for name, each in readings.items()})
+
+
+class SectionView(QScrollArea):
+    def __init__(self, context: Context, prepared: Prepared) -> None:
+        super().__init__()
+        self._context = context
+        self._drawing: Task | None = None
+        self._dark: bool | None = None
+        self.tables: dict[str, TableView] = {}
+        self.figures: dict[str, FigureView] = {}
+        self.setAccessibleName(prepared.section.title)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setWidgetResizable(True)
+        sheet = QWidget()
+        self._column = QVBoxLayout(sheet)
+        self._column.setContentsMargins(16, 4, 16, 16)
+        self._column.setSpacing(4)
+        for block in prepared.section.blocks:
+            if isinstance(block, Table):
+                self._add_table(block, *prepared.tables[block.name])
+            elif isinstance(block, Figure):
+                self._add_figure(block)
+            elif isinstance(block, Note):
+                self._add_text(f"⚠  {block.text}").setObjectName("note")
+            else:
+                self._column.addSpacing(16 if isinstance(block, Heading) else 6)
+                self._add_text(block.text, "title" if isinstance(block, Heading) else "")
+        if words := [block.text for block in prepared.section.blocks if isinstance(block, Text)]:
+            tip = "Put these paragraphs on the clipboard"
+            copy = button("Copy the text", tip, partial(self._copy, "\n\n".join(words)))
+            self._column.addSpacing(10)
+            self._column.addWidget(copy, alignment=Qt.AlignmentFlag.AlignLeft)
+        self._column.addStretch(1)
+        self.setWidget(sheet)
+        self._draw_figures()
+
+    def stop(self) -> None:
+        if self._drawing:
+            self._drawing.abandon()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._dark not in (None, theme.is_dark()):
+            self._draw_figures()
+
+    def _add_text(self, text: str, look: Look = "") -> QLabel:
+        made = label(text, look, wrap=True)
+        made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        # Else one long file name in a note would widen the whole page.
+        made.setMinimumWidth(1)
+        self._column.addWidget(made)
+        return made
+
+    def _add_title(self, block: Table | Figure, kind: str) -> None:
+        save = button(
+            f"Save {kind}…",
+            f"Save “{block.title}” as {kind}",
+            partial(saving.save_one, self._context, block),
+        )
+        save.setObjectName(f"save {block.name} {kind}")
+        title = label(stamped_title(block), "heading", wrap=True)
+        title.setMinimumWidth(1)
+        line = QHBoxLayout()
+        line.addWidget(title, 1)
+        line.addWidget(save)
+        self._column.addSpacing(10)
+        self._column.addLayout(line)
+
+    def _add_table(self, table: Table, reading: Reading, lines: list[list[str]]) -> None:
+        self._add_title(table, "CSV")
+        most_rows = _MOST_ROWS_OF_A_LIST if table.places else _MOST_ROWS
+        view = self.tables[table.name] = TableView(table.title, reading, lines, most_rows)
+        view.row_chosen.connect(partial(self._open, table.places))
+        self._column.addWidget(view)
+        caption = table.caption
+        if any(table.places):
+            view.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+            caption = f"Click a row, or press Enter, to open and hear it. {caption}"
+        footnotes = [f"({letter}) {remark}" for letter, remark in reading.footnotes]
+        if below := "\n".join([caption, *footnotes]).strip():
+            self._add_text(below, "faint")
+
+    def _add_figure(self, figure: Figure) -> None:
+        self._add_title(figure, "SVG")
+        view = self.figures[figure.name] = FigureView(figure)
+        view.chart_chosen.connect(partial(self._open, figure.places))
+        self._column.addWidget(view)
+        self._add_text(figure.caption, "faint")
+
+    def _copy(self, text: str) -> None:
+        QApplication.clipboard().setText(text)
+        self._context.say("Copied.")
+
+    def _open(self, places: Sequence[Place | None], number: int) -> None:
+        if places and (place := places[number]):
+            self._context.show_audio(*place)
+        elif places:
+            self._context.say("This clip is known only from a rating sheet, so it has no audio.")
+
+    def _draw_figures(self) -> None:
+        self.stop()
+        self._dark = theme.is_dark()
+        self._draw_next(list(self.figures.values()))
+
+    def _draw_next(self, waiting: list[FigureView]) -> None:
+        """One at a time and from the top, so that leaving the topic wastes one at most."""
+        if not waiting:
+            return
+        view, *rest = waiting
+        palette = NIGHT if self._dark else PAPER
+        figure = view.figure
+
+        def done(svg: bytes) -> None:
+            view.show_svg(svg)
+            self._draw_next(rest)
+
+        self._drawing = self._context.in_background(lambda _: figure_svg(figure, palette), done)
