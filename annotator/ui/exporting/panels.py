@@ -20,7 +20,7 @@ _RATES = (None, 8000, 16000, 22050, 32000, 44100, 48000)
 _SCALES: dict[Scale, str] = {
     "none": "Unchanged",
     "peak": "Peak at full scale",
-    "min-max": "From −1 to 1 (minimum and maximum)",
+    "min-max": "From −1 to 1 (min–max)",
 }
 _NO_SNR_LIMIT_DB = -21
 _WHERE_TIP = (
@@ -82,7 +82,7 @@ class EventsPanel(_Panel):
         self.source.addItems([offer.title for offer in offers])
         self.label.addItems([*labels, "Every label"])
         self.label.setCurrentText(COUGH)
-        self.where = QLineEdit(placeholderText="All; or such as class=positive")
+        self.where = QLineEdit(placeholderText="All, or a test like class=positive")
         self.agreement = Number("Any", "%", 100, 10)
         self.votes = Number("Any", "", 99, 1)
         self.shortest = Number("Any", "s", 600, 0.05, 2)
@@ -91,11 +91,11 @@ class EventsPanel(_Panel):
         self._add("From", self.source, "Whose events become clips")
         self._add("Label", self.label, "Only events with this label")
         self._add("Recordings", self.where, _WHERE_TIP)
-        self._add("Least agreement", self.agreement, "The share of its raters who voted for it")
-        self._add("Least votes", self.votes, "How many raters voted for it")
+        self._add("Min. agreement", self.agreement, "The share of its raters who voted for it")
+        self._add("Min. votes", self.votes, "How many raters voted for it")
         self._add("Shortest", self.shortest, "Leave out shorter events")
         self._add("Longest", self.longest, "Leave out longer events")
-        self._add("Lowest SNR", self.snr, "Its power over that of the recording between events")
+        self._add("Min. SNR", self.snr, "Its power over that of the recording between events")
         self.source.currentIndexChanged.connect(self._allow_votes)
         self._allow_votes()
 

@@ -21,7 +21,8 @@ _SCALES = {
 
 
 def left_out_notes(left_out: Counter[str]) -> list[str]:
-    return [f"Left out: {counted(n, 'event')} {reason}." for reason, n in left_out.most_common()]
+    counts = "; ".join(f"{counted(n, 'event')} {reason}" for reason, n in left_out.most_common())
+    return [f"Left out: {counts}."] if counts else []
 
 
 def why_nothing(choice: Choice, left_out: Counter[str], options: ExportOptions) -> str:
@@ -96,11 +97,11 @@ def summary_page(
 def _filter_words(filters: Filters) -> list[tuple[str, str]]:
     limits = (
         ("Recordings", "; ".join(filters.where) or None, "{}"),
-        ("Least agreement", filters.min_agreement, "{:.0%}"),
-        ("Least votes", filters.min_votes, "{}"),
+        ("Minimum agreement", filters.min_agreement, "{:.0%}"),
+        ("Minimum votes", filters.min_votes, "{}"),
         ("Shortest", filters.min_duration_s, "{:g} s"),
         ("Longest", filters.max_duration_s, "{:g} s"),
-        ("Lowest SNR", filters.min_snr_db, "{:g} dB"),
+        ("Minimum SNR", filters.min_snr_db, "{:g} dB"),
     )
     return [
         ("Labels", ", ".join(filters.labels) or "all"),

@@ -48,11 +48,11 @@ class ExportOptions:
 def check_options(options: ExportOptions) -> None:
     filters, shape = options.filters, options.shape
     for name, value, low, high, unit in (
-        ("least agreement", filters.min_agreement, 0, 1, ""),
-        ("least number of votes", filters.min_votes, 0, 1000, ""),
+        ("minimum agreement", filters.min_agreement, 0, 1, ""),
+        ("minimum number of votes", filters.min_votes, 0, 1000, ""),
         ("shortest duration", filters.min_duration_s, 0, 86_400, " s"),
         ("longest duration", filters.max_duration_s, filters.min_duration_s or 0, 86_400, " s"),
-        ("lowest SNR", filters.min_snr_db, -200, 200, " dB"),
+        ("minimum SNR", filters.min_snr_db, -200, 200, " dB"),
         ("sample rate", shape.rate, *RATE_RANGE, " Hz"),
         ("padding", shape.pad_s, 0, MAX_PAD_S, " s"),
         ("fade", shape.fade_s, 0, 1, " s"),

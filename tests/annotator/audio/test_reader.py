@@ -102,6 +102,22 @@ def test_reads_are_clamped_and_safe_from_many_threads(tmp_path):
             np.testing.assert_array_equal(read * 32768, samples[start : start + 999])
 
 
+@pytest.mark.parametrize(
+    ("container", "codec", "options", "delay"),
+    [
+        ("ipod", "alac", {}, 0),
+        ("adts", "aac", {}, 1024),
+        ("mp4", "aac", {"movflags": "frag_keyframe+empty_moov"}, 1024),
+        ("mp3", "libmp3lame", {"write_xing": "0"}, 1105),
+    ],
+)
+def test_an_encoder_s_delay_stays_only_where_unstated(tmp_path, container, codec, options, delay):
+    samples = np.zeros(48000, np.float32)
+    samples[24000 - 10 : 24000 + 11] = 0.8 * np.hanning(21)
+    read, audio = read_all(encode(tmp_path / "a", samples, 48000, container, codec, **options))
+    assert (np.argmax(read), audio.damage) == (24000 + delay, "")
+
+
 def test_a_truncated_mp3_is_not_padded_and_is_flagged(tmp_path):
     path = write_mp3(tmp_path / "a.mp3", warble(6, 16000))
     cut(path, 0.5)

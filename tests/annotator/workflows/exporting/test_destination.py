@@ -1,5 +1,6 @@
 import errno
 import json
+import multiprocessing
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from annotator.audio.identity import content_hash
 from annotator.model.errors import Cancelled, CoughmarkError
 from annotator.model.span import Span
+from annotator.workflows import parallel
 from annotator.workflows.adding import add_recordings
 from annotator.workflows.exporting import cutting
 from annotator.workflows.exporting.destination import RECORD
@@ -98,6 +100,18 @@ def test_a_cancel_at_any_moment_leaves_everything_as_it_was(study, out, tmp_path
             assert contents(tmp_path) == before
     assert len(moments) > 10 and moments[-1] == 1
     assert (tmp_path / target / "train").is_dir()
+
+
+def test_a_cancel_stops_the_worker_processes_before_it_tidies_up(study, out, tmp_path, monkeypatch):
+    def cancel_once_a_clip_is_written(share, activity):
+        if any(tmp_path.glob(".*/*.wav")):
+            raise Cancelled
+
+    before = contents(tmp_path)
+    monkeypatch.setattr(parallel, "_isolate", True)
+    with pytest.raises(Cancelled):
+        export_clips(study, tmp_path / "new", progress=cancel_once_a_clip_is_written)
+    assert contents(tmp_path) == before and not multiprocessing.active_children()
 
 
 def test_a_full_disk_stops_the_export_and_keeps_the_earlier_one(study, out, monkeypatch):

@@ -17,7 +17,7 @@ from annotator.workflows.exporting.choosing import offers
 from annotator.workflows.recordings import audio_path, open_recording
 from annotator.workflows.review import Review
 from annotator.workflows.runs import propose, recipe_for
-from annotator.workflows.studies import add_labels, open_study
+from annotator.workflows.studies import add_labels, find_named, open_study
 from tests.support.audio_files import WRITERS, noise_16_bit, write_wav
 from tests.support.exporting import annotate, contents, read_rows
 
@@ -127,6 +127,16 @@ def test_filters_take_what_they_say_and_count_the_rest(study, export):
         len(export(study, "--all-labels", "--where", "age>=40", "--where", "class=positive")) == 3
     )
     assert spans(export(study, "--rater", "C")) == [FIRST, THIRD]
+
+
+@pytest.mark.parametrize("source", [(), ("--rater", "A")])
+def test_one_rater_s_unfinished_work_is_exported_but_not_what_they_excluded(study, export, source):
+    review = Review(study, find_named(study, Rater, "A").id, study.select(Recording)[0])
+    for span in (FIRST, THIRD):
+        review.save(review.rules.draw(span))
+    review.save(review.rules.finish("excluded", Span(32000, 80000)))
+    assert spans(export(study, *source)) == [FIRST]
+    assert "1 event in audio that the rater excluded" in export.said
 
 
 def test_snr_is_against_the_audio_outside_every_event(tmp_path, export):
