@@ -1,0 +1,96 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from annotator.cli.classifying import classifying_options, suggest_options
+from annotator.cli.console import fail_if_any, print_json, progress_bar, say
+from annotator.cli.options import PATH, json_option, study_argument
+from annotator.formats.table_writer import write_table
+from annotator.model.progress import part_of
+from annotator.report.document import Block, Text
+from annotator.report.files import with_suffix
+from annotator.report.terminal import plain_text
+from annotator.workflows import suggesting_tables as tables
+from annotator.workflows.studies import open_study
+from annotator.workflows.suggesting_comparison import (
+    ClassifierComparison,
+    NoiseTest,
+    compare_classifiers,
+    try_in_noise,
+)
+
+
+@click.command()
+@study_argument
+@classifying_options
+@click.option(
+    "--protocols",
+    is_flag=True,
+    help="Also run GRM, GNM and PNM for the classifier, in the hum unless --noise is given.",
+)
+@click.option("--map", "map_file", type=PATH, metavar="FILE.csv", help="Write the t-SNE map.")
+@json_option
+def command(
+    study_file: Path, protocols: bool, map_file: Path | None, as_json: bool, **given: Any
+) -> None:
+    """Cross-validate every classifier on the study's reviewed events."""
+    options = suggest_options(tests_in_noise=protocols, **given)
+    map_file = map_file and with_suffix(map_file, ".csv", ".tsv", ".xlsx")
+    with open_study(study_file) as study, progress_bar() as progress:
+        share = 0.5 if protocols else 1
+        comparison = compare_classifiers(
+            study, options, with_map=bool(map_file), progress=part_of(progress, 0, share)
+        )
+        in_noise = try_in_noise(study, options, part_of(progress, share, 1)) if protocols else None
+    if as_json:
+        print_json(_as_json(comparison, in_noise))
+    else:
+        blocks: list[Block] = [
+            tables.comparison_table(comparison),
+            Text(tables.feature_words(comparison)),
+            tables.confusion_table(comparison, options.classifier),
+            *(tables.noise_tables(in_noise) if in_noise else ()),
+        ]
+        click.echo(plain_text(blocks))
+    for note in comparison.training.notes:
+        say(note)
+    if map_file:
+        write_table(map_file, tables.MAP_HEADER, tables.map_rows(comparison))
+    fail_if_any(comparison.training.problems)
+
+
+def _as_json(comparison: ClassifierComparison, in_noise: NoiseTest | None) -> dict[str, object]:
+    return {
+        "labels": comparison.training.labels,
+        "examples": len(comparison.training.events),
+        "folds": comparison.folds,
+        "folds_by": comparison.training.sampling.unit,
+        "features": list(comparison.features),
+        "classifiers": [
+            {
+                "name": name,
+                **{metric: getattr(score.metrics, metric).value for metric in tables.METRICS},
+                "accuracy_interval": score.metrics.accuracy.interval,
+                "confusion": score.confusion.tolist(),
+            }
+            for name, score in comparison.scores.items()
+        ],
+        "protocols": [
+            {
+                "name": each.name,
+                "people": each.people,
+                "pooled": each.pooled,
+                "events": each.events,
+                **{metric: getattr(each, metric).value for metric in tables.PROTOCOL_METRICS},
+                "accuracy_by_snr": [
+                    {"snr_db": snr_db, "accuracy": accuracy.value}
+                    for snr_db, accuracy in zip(
+                        comparison.options.snrs_db, each.accuracy_by_snr, strict=True
+                    )
+                ],
+            }
+            for each in (in_noise.scores if in_noise else ())
+        ],
+        "notes": comparison.training.notes,
+    }

@@ -1,0 +1,1 @@
+"""The page on which the lead trains, compares and applies label classifiers."""

@@ -1,0 +1,121 @@
+"""What to learn from, and how."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from annotator.classifier.models import CLASSIFIERS
+from annotator.classifier.selection import FEATURE_SETS
+from annotator.ui import asking
+from annotator.ui.widgets import PathField, label, plain_tip
+from annotator.workflows.suggesting_examples import MIN_EXAMPLES
+from annotator.workflows.suggesting_options import SuggestOptions
+
+_NOISES = {"none": "None", "hum": "Air-conditioner hum", "file": "A noise file of mine"}
+_NAME = Qt.ItemDataRole.UserRole
+
+
+class OptionsPanel(QWidget):
+    changed = Signal()
+    source_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(3)
+        self._own_choices: dict[str, bool] = {}
+        self.source = self._choice("Learn from", {}, "Whose reviewed events are the examples")
+        self.source.activated.connect(self.source_changed)
+        self.labels = QListWidget()
+        self.labels.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.labels.itemChanged.connect(self._note_choice)
+        tip = f"Every proposal gets one of these. Each needs {MIN_EXAMPLES} reviewed events."
+        self._add("Labels to tell apart", self.labels, tip, stretch=1)
+        self.classifier = self._choice("Classifier", CLASSIFIERS, "The one that suggests labels")
+        self.features = self._choice(
+            "Features", FEATURE_SETS, "Of log energy and 40 MFCCs. Each fold selects its own."
+        )
+        self.noise = self._choice(
+            "Also train in noise", _NOISES, "Add copies of each event at SNRs of ±10 to ±40 dB"
+        )
+        self.noise_file = PathField("Noise file", lambda: asking.choose_file(self, "Noise file"))
+        self.noise_file.edit.setPlaceholderText("Room noise")
+        self.noise_file.edit.editingFinished.connect(self.changed)
+        self.noise_file.hide()
+        self._layout.addWidget(self.noise_file)
+        self.noise.currentIndexChanged.connect(
+            lambda: self.noise_file.setVisible(self.noise.currentData() == "file")
+        )
+        self.run = self._choice("Suggest for", {}, "Whose unreviewed proposals get a suggestion")
+
+    @property
+    def rater(self) -> str | None:
+        return self.source.currentData() or None
+
+    @property
+    def run_names(self) -> list[str]:
+        return [name] if (name := self.run.currentData()) else []
+
+    def chosen_labels(self) -> tuple[str, ...]:
+        items = map(self.labels.item, range(self.labels.count()))
+        return tuple(i.data(_NAME) for i in items if i.checkState() == Qt.CheckState.Checked)
+
+    def options(self) -> SuggestOptions:
+        """A `CoughmarkError` if a noise file is wanted and none is chosen."""
+        noise = self.noise.currentData()
+        return SuggestOptions(
+            labels=self.chosen_labels(),
+            rater=self.rater,
+            classifier=self.classifier.currentData(),
+            features=self.features.currentData(),
+            augment=noise != "none",
+            noise_file=self.noise_file.required() if noise == "file" else None,
+        )
+
+    def show_study(self, raters: Sequence[str], runs: Sequence[str]) -> None:
+        _fill(self.source, {"": "The gold standard"} | {n: f"The work of {n}" for n in raters})
+        _fill(self.run, {"": "Every run"} | {name: f"The run {name}" for name in runs})
+
+    def show_counts(self, counts: Mapping[str, int]) -> None:
+        """A label that the user has not ticked or unticked is on if it has enough examples."""
+        self.labels.clear()
+        for name, count in counts.items():
+            lacking = f", needs {MIN_EXAMPLES - count} more" if count < MIN_EXAMPLES else ""
+            item = QListWidgetItem(f"{name} ({count:,}{lacking})")
+            item.setData(_NAME, name)
+            item.setToolTip(plain_tip(item.text()))
+            on = self._own_choices.get(name, not lacking)
+            item.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
+            self.labels.addItem(item)
+
+    def _note_choice(self, item: QListWidgetItem) -> None:
+        self._own_choices[item.data(_NAME)] = item.checkState() == Qt.CheckState.Checked
+        self.changed.emit()
+
+    def _choice(self, name: str, entries: Mapping[str, str], tip: str) -> QComboBox:
+        choice = QComboBox()
+        choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        _fill(choice, entries)
+        choice.currentIndexChanged.connect(self.changed)
+        self._add(name, choice, tip)
+        return choice
+
+    def _add(self, name: str, field: QWidget, tip: str, stretch: int = 0) -> None:
+        field.setAccessibleName(name)
+        field.setToolTip(plain_tip(tip))
+        if self._layout.count():
+            self._layout.addSpacing(5)
+        self._layout.addWidget(label(name, "faint"))
+        self._layout.addWidget(field, stretch)
+
+
+def _fill(choice: QComboBox, entries: Mapping[str, str]) -> None:
+    current = choice.currentData()
+    choice.blockSignals(True)
+    choice.clear()
+    for key, text in entries.items():
+        choice.addItem(text, key)
+    choice.setCurrentIndex(max(choice.findData(current), 0))
+    choice.blockSignals(False)

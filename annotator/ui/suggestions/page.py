@@ -1,0 +1,230 @@
+"""Compare classifiers on the reviewed events, and let one suggest labels for the rest."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
+
+from annotator.classifier.models import CLASSIFIERS
+from annotator.editor.actions import Action
+from annotator.model.errors import CoughmarkError
+from annotator.model.progress import Progress
+from annotator.model.records import Rater
+from annotator.model.text import counted
+from annotator.ui import asking
+from annotator.ui.context import Context
+from annotator.ui.page import Page
+from annotator.ui.suggestions.audition import Audition
+from annotator.ui.suggestions.options import OptionsPanel
+from annotator.ui.suggestions.views import ListView, MapView, Picked, Picker, Sheet
+from annotator.ui.table_block import TableBlock
+from annotator.ui.tasks import Result, Task
+from annotator.ui.widgets import EmptyState, button, label
+from annotator.workflows import suggesting
+from annotator.workflows import suggesting_tables as tables
+from annotator.workflows.suggesting import Suggested, Suggestions
+from annotator.workflows.suggesting_comparison import (
+    ClassifierComparison,
+    NoiseTest,
+    compare_classifiers,
+    try_in_noise,
+)
+from annotator.workflows.suggesting_examples import TrainingSet, reviewed_events, shortfall
+
+_SIDE_WIDTH_PX = 280
+_NO_SCORES = "No comparison yet", "Try seven classifiers on events that they were not trained on."
+_NO_MAP = "No map yet", "Compare the classifiers to see which reviewed events sound alike."
+_NO_NOISE_TEST = (
+    "Not tested in noise yet",
+    "Test the classifier on events under noise, trained on other people's clean events (GRM), "
+    "on their noisy events (GNM) or on the same person's (PNM).",
+)
+_NO_SUGGESTIONS = "No suggestions", "Suggest labels for the proposals that nobody has reviewed."
+
+
+class SuggestionsPage(Page):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.comparison: ClassifierComparison | None = None
+        self._counts: Mapping[str, int] = {}
+        self._loading: Task | None = None
+        self._audition = Audition(context)
+        self._starters: list[QPushButton] = []
+        self.panel = OptionsPanel()
+        self.panel.source_changed.connect(self.entered)
+        self.panel.changed.connect(self._show_readiness)
+        self.panel.classifier.currentIndexChanged.connect(self._show_classifier)
+        self.lacking = label(look="problem", wrap=True)
+        compare = partial(self._starter, "Compare classifiers", "Cross-validate all", self._compare)
+        noise = partial(self._starter, "Test in noise", "Run GRM, GNM and PNM", self._test_in_noise)
+        suggest = partial(self._starter, "Suggest labels", "Train, and suggest", self._suggest)
+        self.compare_button, self.noise_button = compare(), noise()
+        self.suggest_button = suggest(primary=True)
+        self.clear_button = button("Remove suggestions", "Raters see them no more", self._clear)
+        self.scores = Sheet(EmptyState(*_NO_SCORES, compare()))
+        self.map = MapView(EmptyState(*_NO_MAP, compare()), self._reveal)
+        self.in_noise = Sheet(EmptyState(*_NO_NOISE_TEST, noise()))
+        self.listed = ListView(EmptyState(*_NO_SUGGESTIONS, suggest()), self._reveal)
+        self.map.picked.connect(self._play)
+        self.listed.picked.connect(self._play)
+        self.tabs = QTabWidget()
+        self._lay_out()
+
+    def page_actions(self) -> list[Action]:
+        return [
+            Action(
+                "suggestions.play", "Play the event again", self._replay, ("R",), "Play", "Event"
+            ),
+            Action("suggestions.stop", "Stop", self.context.player.stop, ("X",), "Play", "Event"),
+        ]
+
+    def entered(self) -> None:
+        context, study = self.context, self.context.study
+        runs = [run.name for run in suggesting.chosen_runs(study)]
+        self.panel.show_study([rater.name for rater in study.select(Rater)], runs)
+        context.show_keys("Click an event to hear it · R again · ? keys")
+        rater = self.panel.rater
+
+        def read(progress: Progress) -> tuple[Mapping[str, int], list[Suggested]]:
+            counts = reviewed_events(study, rater, progress).counts
+            return counts, suggesting.stored_suggestions(study)
+
+        if self._loading:
+            self._loading.abandon()
+        self._loading = context.in_background(read, lambda found: self._show_study(*found))
+
+    def left(self) -> None:
+        self._audition.close()
+
+    def _lay_out(self) -> None:
+        self.tabs.setAccessibleName("Results")
+        self.tabs.addTab(self.scores, "Classifiers")
+        self.tabs.addTab(self.map, "Map")
+        self.tabs.addTab(self.in_noise, "In noise")
+        self.tabs.addTab(self.listed, "Suggestions")
+        down = QVBoxLayout(side := QWidget())
+        side.setFixedWidth(_SIDE_WIDTH_PX)
+        down.setContentsMargins(0, 0, 0, 0)
+        down.addWidget(self.panel, 1)
+        down.addSpacing(6)
+        for part in (
+            self.compare_button,
+            self.noise_button,
+            self.suggest_button,
+            self.clear_button,
+        ):
+            down.addWidget(part)
+        results = QVBoxLayout()
+        results.addWidget(self.lacking)
+        results.addWidget(self.tabs, 1)
+        self.lacking.hide()
+        across = QHBoxLayout(self)
+        across.setSpacing(14)
+        across.addWidget(side)
+        across.addLayout(results, 1)
+
+    def _starter(
+        self, text: str, tip: str, run: Callable[[], object], primary: bool = False
+    ) -> QPushButton:
+        self._starters.append(made := button(text, tip, run, primary))
+        made.setEnabled(False)
+        return made
+
+    def _show_study(self, counts: Mapping[str, int], suggested: list[Suggested]) -> None:
+        self._counts, self._loading = counts, None
+        self.panel.show_counts(counts)
+        self.listed.show_suggestions(suggested)
+        self._show_readiness()
+
+    def _show_readiness(self) -> None:
+        chosen = self.panel.chosen_labels()
+        lacking = shortfall(self._counts, chosen if len(chosen) > 1 else ())
+        if lacking:
+            lacking = f"Not yet: {lacking}. Label events in Annotate, and finish their recordings."
+        elif len(chosen) < 2:
+            lacking = "Tick at least 2 labels to tell apart."
+        self.lacking.setText(lacking)
+        self.lacking.setVisible(bool(lacking))
+        for starter in self._starters:
+            starter.setEnabled(not lacking)
+
+    def _start(
+        self, title: str, work: Callable[..., Result], done: Callable[[Result], object]
+    ) -> None:
+        study = self.context.study
+        try:
+            options = self.panel.options()
+        except CoughmarkError as error:
+            self.context.warn(str(error))
+            return
+        self.context.run_task(title, lambda report: work(study, options, progress=report), done)
+
+    def _compare(self) -> None:
+        work = partial(compare_classifiers, with_map=True)
+        self._start("Comparing classifiers", work, self._show_comparison)
+
+    def _test_in_noise(self) -> None:
+        self._start("Testing in noise", try_in_noise, self._show_noise_test)
+
+    def _suggest(self) -> None:
+        work = partial(suggesting.suggest, run_names=self.panel.run_names)
+        self._start("Suggesting labels", work, self._show_suggested)
+
+    def _clear(self) -> None:
+        work = partial(suggesting.clear_suggestions, self.context.study, self.panel.run_names)
+        self.context.run_task(
+            "Removing suggestions",
+            lambda _: work(),
+            lambda count: self.context.say(f"Removed {counted(count, 'suggestion')}."),
+        )
+
+    def _show_comparison(self, comparison: ClassifierComparison) -> None:
+        self.comparison = comparison
+        self._show_classifier()
+        if self.tabs.currentWidget() is not self.map:
+            self.tabs.setCurrentWidget(self.scores)
+
+    def _show_classifier(self) -> None:
+        if not (comparison := self.comparison):
+            return
+        classifier = self.panel.classifier.currentData()
+        scores = TableBlock(tables.comparison_table(comparison))
+        scores.table.select_row(list(CLASSIFIERS).index(classifier))
+        scores.table.row_chosen.connect(self.panel.classifier.setCurrentIndex)
+        self.scores.show_parts(
+            scores,
+            label(tables.feature_words(comparison), wrap=True),
+            TableBlock(tables.confusion_table(comparison, classifier)),
+            _notes(comparison.training),
+        )
+        self.map.show_comparison(comparison, classifier)
+
+    def _show_noise_test(self, test: NoiseTest) -> None:
+        self.in_noise.show_parts(*map(TableBlock, tables.noise_tables(test)), _notes(test.training))
+        self.tabs.setCurrentWidget(self.in_noise)
+
+    def _show_suggested(self, result: Suggestions) -> None:
+        self.tabs.setCurrentWidget(self.listed)
+        asking.tell(self, "Suggestions", result.summary, [*result.training.notes, *result.problems])
+
+    def _play(self, picked: Picked) -> None:
+        self._audition.play(picked.recording, picked.span)
+
+    def _picked(self) -> Picked | None:
+        view = self.tabs.currentWidget()
+        return view.current if isinstance(view, Picker) else None
+
+    def _replay(self) -> None:
+        if picked := self._picked():
+            self._play(picked)
+
+    def _reveal(self) -> None:
+        if picked := self._picked():
+            self.context.show_audio(picked.recording.id, picked.span, picked.run_id)
+
+
+def _notes(training: TrainingSet) -> QWidget:
+    left_out = [f"Left out: {problem}" for problem in training.problems[:3]]
+    if len(training.problems) > 3:
+        left_out.append(f"So were {len(training.problems) - 3:,} more; check the study.")
+    return label("\n".join([*training.notes, *left_out]), wrap=True)

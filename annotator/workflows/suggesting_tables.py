@@ -1,0 +1,135 @@
+"""The figures of label suggestions as tables, for the window, the terminal and CSV."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+from annotator.classifier.metrics import Metrics
+from annotator.classifier.models import CLASSIFIERS
+from annotator.classifier.protocols import PROTOCOLS
+from annotator.formats.table_writer import Cell
+from annotator.report.document import Column, Marked, Table
+from annotator.workflows.suggesting import Suggested
+from annotator.workflows.suggesting_comparison import ClassifierComparison, NoiseTest
+from annotator.workflows.suggesting_examples import TrainingSet
+from annotator.workflows.suggesting_options import SuggestOptions
+
+METRICS = tuple(field.name for field in fields(Metrics))
+PROTOCOL_METRICS = ("sensitivity", "specificity", "accuracy", "f1")
+SUGGESTION_HEADER = ("file", "start_s", "end_s", "run", "label", "confidence")
+MAP_HEADER = ("file", "start_s", "end_s", "label", "held_out_label", "x", "y")
+_POOLED = "Not every person has every label, so all events are pooled instead."
+
+
+def comparison_table(comparison: ClassifierComparison) -> Table:
+    training, options = comparison.training, comparison.options
+    unit = "event" if training.sampling.unit == "clip" else training.sampling.unit
+    noise = f" Trained with copies in {_noise_words(options)} too." if options.augment else ""
+    return Table(
+        "classifiers",
+        f"Classifiers, in {comparison.folds} folds by {unit}",
+        [Column("Classifier"), *map(_column, METRICS)],
+        [
+            [CLASSIFIERS[name], *(getattr(score.metrics, metric) for metric in METRICS)]
+            for name, score in comparison.scores.items()
+        ],
+        f"{training.words}.{noise} {_judged(training)} Intervals: {training.sampling.words}.",
+        stamp=training.stamp,
+    )
+
+
+def confusion_table(comparison: ClassifierComparison, classifier: str) -> Table:
+    labels, counts = comparison.training.labels, comparison.scores[classifier].confusion.tolist()
+    return Table(
+        "confusion",
+        f"Held-out answers: {CLASSIFIERS[classifier]}",
+        [Column("Reviewed as"), *(Column(f"Taken for {label}", 0) for label in labels)],
+        [[label, *row] for label, row in zip(labels, counts, strict=True)],
+        stamp=comparison.training.stamp,
+    )
+
+
+def feature_words(comparison: ClassifierComparison) -> str:
+    if not comparison.options.features.startswith("select"):
+        names = ", ".join(comparison.features)
+        return f"Features: {'all 41' if comparison.options.features == 'all' else names}."
+    names = ", ".join(f"{name} ({uses})" for name, uses in comparison.features.items())
+    return (
+        f"Features selected on all the events: {names}. Each of the {comparison.folds} folds "
+        "selected its own; in brackets, how many took the same one."
+    )
+
+
+def noise_tables(test: NoiseTest) -> tuple[Table, Table]:
+    training = test.training
+    unknown = not all(event.recording.participant for event in training.events)
+    people = " A recording with no participant counts as a person." if unknown else ""
+    overall = Table(
+        "noise-protocols",
+        f"In noise: {CLASSIFIERS[test.options.classifier]}",
+        [
+            *(Column("Protocol"), Column("Trained on"), Column("People", 0), Column("Events", 0)),
+            *map(_column, PROTOCOL_METRICS),
+        ],
+        [
+            [
+                Marked(each.name, [_POOLED] * each.pooled),
+                PROTOCOLS[each.name],
+                each.people,
+                each.events,
+            ]
+            + [getattr(each, metric) for metric in PROTOCOL_METRICS]
+            for each in test.scores
+        ],
+        f"Tested in {_noise_words(test.options)}. Means over people, weighted by their events."
+        f"{people} {_judged(training)}",
+        stamp=training.stamp,
+    )
+    by_snr = Table(
+        "noise-accuracy",
+        "Accuracy by signal-to-noise ratio",
+        [Column("Protocol"), *(Column(f"{snr_db:g} dB", 3) for snr_db in test.options.snrs_db)],
+        [[each.name, *each.accuracy_by_snr] for each in test.scores if each.events],
+        stamp=training.stamp,
+    )
+    return overall, by_snr
+
+
+def suggestion_rows(suggested: Sequence[Suggested]) -> list[list[Cell]]:
+    return [
+        [
+            recording.name,
+            *(round(time_s, 6) for time_s in proposal.span.seconds(recording.rate)),
+            *(run.name, suggestion.label, suggestion.confidence),
+        ]
+        for suggestion, proposal, recording, run in suggested
+    ]
+
+
+def map_rows(comparison: ClassifierComparison) -> list[list[Cell]]:
+    training = comparison.training
+    predicted = comparison.scores[comparison.options.classifier].predicted
+    return [
+        [
+            recording.name,
+            *(round(time_s, 6) for time_s in span.seconds(recording.rate)),
+            *(label, training.labels[number], *position.round(3).tolist()),
+        ]
+        for (recording, span, label), number, position in zip(
+            training.events, predicted, comparison.positions, strict=True
+        )
+    ]
+
+
+def _column(metric: str) -> Column:
+    return Column(metric.upper() if len(metric) <= 4 else metric.capitalize(), 3)
+
+
+def _judged(training: TrainingSet) -> str:
+    if len(training.labels) == 2:
+        return f"The positive class is {training.labels[0]}."
+    return "Figures of one label against the rest are means over the labels."
+
+
+def _noise_words(options: SuggestOptions) -> str:
+    noise = options.noise_file.name if options.noise_file else "the air-conditioner hum"
+    return f"{noise} at {', '.join(f'{snr_db:g}' for snr_db in options.snrs_db)} dB"
