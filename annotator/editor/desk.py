@@ -55,6 +55,7 @@ class Desk:
             editable=bool(self.scope),
             on_waveform=True,
         )
+        self.proposal_lane.tinting = ("proposed",)  # Once judged, its annotation stands for it.
         self.annotation_lane = Lane(
             ANNOTATIONS,
             "Mine",

@@ -23,13 +23,20 @@ class Hit(NamedTuple):
 
 
 def hit_test(
-    lanes: Sequence[Lane], view: Viewport, x_px: float, selected_id: str | None = None
+    lanes: Sequence[Lane],
+    view: Viewport,
+    x_px: float,
+    selected_id: str | None = None,
+    on_waveform: bool = False,
 ) -> Hit | None:
     """The edge within reach, or else the shortest mark under the pointer. Earlier lanes win."""
     sample = view.start + x_px * view.samples_per_px
     reach = GRIP_PX * view.samples_per_px
     near = [
-        (lane, mark) for lane in lanes for mark in lane.touching(sample - reach, sample + reach)
+        (lane, mark)
+        for lane in lanes
+        for mark in lane.touching(sample - reach, sample + reach)
+        if not on_waveform or mark.style in lane.tinting or mark.id == selected_id
     ]
     grips: list[tuple[tuple[bool, bool, int, float], Hit]] = []
     for lane, mark in near:

@@ -41,6 +41,8 @@ class Lane:
         """A drag along it draws a new mark."""
         self.on_waveform = on_waveform
         """Its marks also tint the waveform, and can be picked there."""
+        self.tinting: tuple[Style, ...] = tuple(each for each in STYLES if each != "rejected")
+        """The styles that do so."""
         self.marks = sorted(marks)
         self._by_id = {mark.id: mark for mark in self.marks}
         self.table = _table(self.marks)

@@ -7,6 +7,7 @@ from annotator.editor.lanes import Lane, Mark
 from annotator.model.records import Recording
 from annotator.model.span import Span
 from annotator.workflows.runs import Recipe
+from annotator.workflows.viewing import same_audio
 from annotator.workflows.viewing_preview import Preview
 from segmenters.findings import Segment, Segmentation, Threshold
 
@@ -38,9 +39,9 @@ class Previewer:
     def knows(self, recording: Recording, recipe: Recipe) -> bool:
         """Whether `show` would start no new analysis."""
         known = self.preview
-        if known is None or (known.recording, known.recipe) != (recording, _widest(recipe)):
+        if known is None or not same_audio(known.recording, recording):
             return False
-        return self.busy or known.result is not None
+        return known.recipe == _widest(recipe) and (self.busy or known.result is not None)
 
     def show(self, path: Path, recording: Recording, recipe: Recipe) -> None:
         if not self.knows(recording, recipe):

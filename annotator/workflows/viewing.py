@@ -1,6 +1,7 @@
 """A recording opened for looking at: usable at once, with the rest arriving in the background."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,12 @@ SHORT_FRAMES = 3_000_000
 
 _FILE_NAME = "summary.bin"
 _MOST_REBUILDS = 3
+_SOURCE = attrgetter("id", "path", "fingerprint", "channel")
+
+
+def same_audio(one: Recording, other: Recording) -> bool:
+    """Whether only what is known about it differs, such as its metadata or its hash."""
+    return _SOURCE(one) == _SOURCE(other)
 
 
 class OpenRecording:

@@ -18,6 +18,7 @@ from annotator.ui.context import Context
 from annotator.ui.timeline.playing import Playing
 from annotator.ui.timeline.scene import Stretch
 from annotator.ui.timeline.timeline import Timeline
+from annotator.workflows.viewing import same_audio
 from segmenters.findings import Threshold
 from segmenters.signal import Signal as Sound
 
@@ -87,9 +88,12 @@ class Bench(QObject):
             desk.order(least_sure_first=True)
         self._note_place()
         returning = recording.id == place.recording_id
-        if audio is None or audio.recording != recording or audio.error is not None:
+        if audio is None or not same_audio(audio.recording, recording) or audio.error is not None:
             view = Span(place.view_start, place.view_end)
             self.timeline.open(study, recording, view if returning and view.length > 0 else None)
+        else:
+            audio.recording = recording
+            self.timeline.set_clock_time(self.timeline.clock_time)
         self._desk = desk
         desk.select(place.selected_id if returning else None)
         if not returning or (place.selected_id and desk.target is None):

@@ -2,15 +2,17 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from annotator.editor.lanes import Lane, Mark
+from annotator.editor.lanes import Lane, Mark, Style
+from annotator.editor.marks import SIGNS
 from annotator.editor.previewer import Previewer, score_text
 from annotator.model.progress import Progress
 from annotator.model.records import COUGH, Analysis, Proposal, Run
+from annotator.model.span import Span
 from annotator.ui.annotate.bench import Bench
 from annotator.ui.tasks import Task
 from annotator.workflows.recordings import audio_path
 from annotator.workflows.runs import Recipe
-from annotator.workflows.viewing import SHORT_FRAMES
+from annotator.workflows.viewing import SHORT_FRAMES, same_audio
 from segmenters.findings import Threshold
 
 GOLD = "gold standard"
@@ -89,7 +91,7 @@ class Comparing(QObject):
 
     def _follow_recording(self) -> None:
         desk, known = self._bench.desk, self.previewer.preview
-        if known is not None and known.recording != desk.recording:
+        if known is not None and not same_audio(known.recording, desk.recording):
             self.previewer.clear()
         found = desk.run and self._context.study.select(
             Analysis, run_id=desk.run.id, recording_id=desk.recording.id
@@ -126,13 +128,7 @@ class Comparing(QObject):
             gold = gold_standard(study, recording_id=recording_id, progress=progress)
             events = [event for each in gold.recordings for event in each.events]
             marks = (
-                Mark(
-                    each.span,
-                    f"{GOLD} {number}",
-                    "accepted" if each.label == COUGH else "other",
-                    each.label,
-                )
-                for number, each in enumerate(events)
+                _gold_mark(number, each.span, each.label) for number, each in enumerate(events)
             )
             return Lane(GOLD, "Gold", marks)
 
@@ -173,3 +169,8 @@ class Comparing(QObject):
 
 def _words(label: str, score: float | None) -> str:
     return f"{'' if label == COUGH else label} {score_text(score)}".strip()
+
+
+def _gold_mark(number: int, span: Span, label: str) -> Mark:
+    style: Style = "accepted" if label == COUGH else "other"
+    return Mark(span, f"{GOLD} {number}", style, f"{SIGNS[style]} {label}")

@@ -152,7 +152,8 @@ class Editing:
         """Of the selected segment if that is near; otherwise of a stretch, as in Audacity."""
         bench, desk = self._bench, self._bench.desk
         playhead = bench.playing.transport.position()
-        here = desk.cursor if playhead is None else playhead
+        by_ear = bench.playing.follows or bench.context.player.paused or desk.cursor is None
+        here = playhead if by_ear and playhead is not None else desk.cursor
         if here is None:
             raise CoughmarkError("Click where the edge should be, or press this while playing.")
         near = desk.target.span.widened(desk.recording.rate) if desk.target else None

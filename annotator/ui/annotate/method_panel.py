@@ -7,9 +7,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
     QFrame,
-    QMenu,
     QScrollArea,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -19,6 +17,7 @@ from annotator.model.text import counted
 from annotator.ui import asking
 from annotator.ui.annotate.bench import Bench
 from annotator.ui.annotate.comparing import GOLD, Comparing
+from annotator.ui.annotate.toolbars import menu_button
 from annotator.ui.parameter_form import ParameterForm
 from annotator.ui.widgets import button, label, plain_caption, plain_tip, row
 from annotator.workflows.runs import Proposed, Recipe, propose, recipe_for, store_run
@@ -37,12 +36,10 @@ class MethodPanel(QWidget):
         self._bench, self._context, self._comparing = bench, bench.context, comparing
         self._resting: Recipe | None = None
         """What the form shows while nothing is being tried."""
+        self._discarded = False
         self._presets: dict[str, Recipe] = {}
         self.runs = _choice("Run", "The run whose proposals you judge")
-        self.compare = QToolButton(text="Compare")
-        self.compare.setToolTip("Show other runs as lanes under the waveform")
-        self.compare.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.compare.setMenu(QMenu(self.compare))
+        self.compare = menu_button("Compare", "Show other runs as lanes under the waveform")
         self.methods = _choice("Method", "The method to try")
         self.methods.addItems(list(METHODS))
         self.presets = _choice("Preset", "Published settings, and those tuned in this study")
@@ -51,7 +48,7 @@ class MethodPanel(QWidget):
         self.store_button = button(
             "Store as a run", "Apply this to every recording", self.store, True
         )
-        self.discard_button = button("Discard", "End the preview", self._rest)
+        self.discard_button = button("Discard", "End the preview", self._discard)
         self._trying = row(self.store_button, self.discard_button)
         self._lay_out()
         self.runs.activated.connect(lambda: self.run_chosen.emit(self.runs.currentData()))
@@ -134,6 +131,7 @@ class MethodPanel(QWidget):
             self._fill(self._resting)
 
     def _choose_method(self, name: str) -> None:
+        self._discarded = False
         resting = self._resting
         is_resting = resting is not None and resting.method == name
         self._fill(resting if resting and is_resting else recipe_for(self._context.study, name))
@@ -164,8 +162,17 @@ class MethodPanel(QWidget):
             recipe.method,
             recipe.parameters,
         )
-        wanted = not unchanged or not self._comparing.runs
+        wanted = not unchanged or self._introduces()
         self._comparing.preview(recipe if wanted else None)
+
+    def _introduces(self) -> bool:
+        """A study with no run previews the default method unasked, until that is discarded."""
+        wanted = self._context.may_lead and not self._context.study.settings.hide_proposals
+        return wanted and not self._comparing.runs and not self._discarded
+
+    def _discard(self) -> None:
+        self._discarded = True
+        self._rest()
 
     def _show_status(self) -> None:
         comparing, preview = self._comparing, self._comparing.previewer.preview
@@ -181,7 +188,6 @@ class MethodPanel(QWidget):
         self.status.setText(text)
         self._trying.setVisible(comparing.recipe is not None)
         self.store_button.setVisible(self._context.may_lead)
-        self.discard_button.setVisible(bool(comparing.runs))
 
     def _offer_lanes(self) -> None:
         menu, comparing = self.compare.menu(), self._comparing

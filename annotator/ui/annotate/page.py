@@ -54,6 +54,7 @@ class AnnotatePage(Page):
         )
         self._loaded: tuple[object, ...] = ()
         self._lay_out()
+        self.setFocusProxy(self.timeline)
         self.recordings.chosen.connect(self._visit)
         self.recordings.filtered.connect(self.timeline.setFocus)
         self.methods.run_chosen.connect(self._review_run)
@@ -163,7 +164,7 @@ class AnnotatePage(Page):
         self.methods.setVisible(shown)
         if shown:
             self.methods.show_runs()
-        if hidden and not (shown and self.comparing.runs):
+        else:
             self.comparing.preview(None)
         audio = self.timeline.audio
         first = (

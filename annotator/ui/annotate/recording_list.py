@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QVBoxLayout, QWidget
 
 from annotator.editor.catalogue import DONE, Catalogue, Order, State
 from annotator.editor.lanes import Style
@@ -11,6 +11,7 @@ from annotator.editor.recording_filter import term_for
 from annotator.editor.timescale import duration_text
 from annotator.model.text import counted
 from annotator.ui.annotate.listing import Item, Listing
+from annotator.ui.annotate.toolbars import menu_button
 from annotator.ui.timeline.colours import colours_for
 from annotator.ui.widgets import ElidedLabel, label, plain_caption, plain_tip, row
 
@@ -46,11 +47,8 @@ class RecordingList(QWidget):
         self.query.setToolTip(
             plain_tip("Words from a name or the metadata, or tests such as status=healthy age>40")
         )
-        self.columns = QToolButton(text="By")
-        self.columns.setToolTip("Filter by participant, length or a column of the metadata")
-        self.columns.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self._menu = QMenu(self.columns)
-        self.columns.setMenu(self._menu)
+        self.columns = menu_button("By", "Filter by participant, class or metadata")
+        self._menu = self.columns.menu()
         self.states = QComboBox()
         self.states.addItems(list(_CHOICES))
         self.states.setToolTip("Which recordings to list")

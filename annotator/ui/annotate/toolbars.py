@@ -41,6 +41,15 @@ EDITING: tuple[Button | None, ...] = (
 )
 
 
+def menu_button(caption: str, tip: str) -> QToolButton:
+    button = QToolButton(text=f"{caption} ▾", toolTip=tip)
+    button.setStyleSheet("QToolButton::menu-indicator { image: none; }")
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setMenu(QMenu(button))
+    return button
+
+
 class Toolbar(QWidget):
     def __init__(self, buttons: Iterable[Button | None]) -> None:
         super().__init__()
@@ -71,17 +80,17 @@ class Toolbar(QWidget):
                 button.setChecked(action.checked is not None and action.checked())
 
     def _button(self, name: str, caption: str, family: str = "") -> QToolButton:
-        self.buttons[name or family] = button = QToolButton(text=caption)
+        button = QToolButton(text=caption) if name else menu_button(caption, "Choose a label")
+        self.buttons[name or family] = button
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        button.setMinimumSize(28, 26)
-        button.setAccessibleName(caption)
+        button.setMinimumHeight(26)
         if name:
             button.clicked.connect(lambda: self._actions[name].run())
+        if name and family:
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+            button.setMenu(QMenu(button))
         if family:
-            modes = QToolButton.ToolButtonPopupMode
-            button.setPopupMode(modes.MenuButtonPopup if name else modes.InstantPopup)
-            button.setMenu(menu := QMenu(button))
-            menu.aboutToShow.connect(partial(self._fill_menu, menu, family))
+            button.menu().aboutToShow.connect(partial(self._fill_menu, button.menu(), family))
         return button
 
     def _fill_menu(self, menu: QMenu, family: str) -> None:

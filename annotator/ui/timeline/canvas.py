@@ -51,6 +51,10 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         self.setAccessibleName("Timeline of the recording")
         self._apply_colours()
 
+    @property
+    def has_waveform(self) -> bool:
+        return not self._notice
+
     def redraw(self) -> None:
         """Fetch the signals for the present view. For marks alone, `repaint_marks` is enough."""
         state, summary = self._state, self._summary()
@@ -167,7 +171,9 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         # The lowest lane is nearest to hand: it holds the rater's own work.
         shown = [r.lane for r in reversed(self._rows or ()) if r.lane and r.lane.on_waveform]
         lanes = [row.lane] if row.lane else shown
-        return hit_test(lanes, state.view, point.x() - GUTTER_PX, state.selected_id)
+        return hit_test(
+            lanes, state.view, point.x() - GUTTER_PX, state.selected_id, row.lane is None
+        )
 
     def _row_at(self, point: QPointF) -> Row | None:
         return next(

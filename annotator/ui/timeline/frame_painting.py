@@ -95,10 +95,11 @@ class FramePainter:
                 y = round(float(scale.y_of(cut.value)))
                 painter.drawLine(QLineF(scene.x_of(cut.start), y, scene.x_of(cut.end), y))
                 labels[cut.track, cut.name] = f"{cut.name} {cut.value:.3g}", y, scale.rect
-        right_of: dict[str, float] = {}
+        left_of: dict[str, float] = {}
         for (track, _), (text, height, row) in labels.items():
             width = painter.fontMetrics().horizontalAdvance(text) + 8
-            right_of[track] = left = right_of.get(track, row.right()) - width - 4
+            left = left_of.get(track, row.left()) + 4
+            left_of[track] = left + width
             box = QRectF(left, max(height - _LINE_PX - 1, row.top() + 1), width, _LINE_PX)
             painter.fillRect(box, tint(self._colours.paper, 0.85))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

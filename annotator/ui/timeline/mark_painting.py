@@ -12,7 +12,7 @@ from annotator.ui.timeline.colours import Colours, tint
 from annotator.ui.timeline.scene import GUTTER_PX, Scene
 
 _MOST_MARKS_IN_DETAIL = 80
-_MIN_TEXT_PX = 13
+_MIN_TEXT_PX = 8
 _DASHED: tuple[Style, ...] = ("proposed", "preview")
 # When crowded, height tells the states apart as well as colour: (top, height) as shares.
 _TICK_SHAPES: dict[Style, tuple[float, float]] = {"accepted": (0.5, 0.5), "rejected": (0.8, 0.2)}
@@ -45,7 +45,7 @@ def paint_lane(painter: QPainter, scene: Scene, lane: Lane, row: QRectF, colours
         if selected:
             painter.setPen(QPen(QColor(colours.text), 2, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(box)
-        room = box.intersected(row).adjusted(3, 0, -1, 0)
+        room = box.intersected(row).adjusted(2, 0, 0, 0)
         if mark.text and room.width() >= _MIN_TEXT_PX:
             painter.setPen(QColor(colours.faint_text if mark.style == "rejected" else colours.text))
             painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, _fitted(painter, mark.text, room))
@@ -53,7 +53,7 @@ def paint_lane(painter: QPainter, scene: Scene, lane: Lane, row: QRectF, colours
 
 def paint_tints(painter: QPainter, scene: Scene, lane: Lane, row: QRectF, colours: Colours) -> None:
     for mark in visible_marks(scene, lane) or ():
-        if mark.style != "rejected":
+        if mark.style in lane.tinting:
             box, colour = scene.box(mark.span, row), colours.marks[mark.style]
             painter.fillRect(box, tint(colour, 0.1))
             painter.setPen(_outline(mark, colour))
@@ -104,8 +104,6 @@ def _outline(mark: Mark, colour: str) -> QPen:
 def _fitted(painter: QPainter, text: str, room: QRectF) -> str:
     """As many whole words as fit: the first is the state's sign."""
     words = text.split()[:12]
-    while (
-        len(words) > 1 and painter.fontMetrics().horizontalAdvance(" ".join(words)) > room.width()
-    ):
+    while words and painter.fontMetrics().horizontalAdvance(" ".join(words)) > room.width():
         words.pop()
     return " ".join(words)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QWidget
 
 from annotator.ui.timeline.colours import colours_for, tint
@@ -40,6 +40,8 @@ class Notice(QWidget):
             button.setAccessibleName("What to do about this")
             button.clicked.connect(lambda _=False, index=index: self._offers[index].run())
             layout.addWidget(button)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Window)
         self.hide()
 
     def say(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from annotator.audio.summaries import Summary
@@ -58,7 +59,9 @@ class Timeline(QWidget):
         self.canvas = Canvas(self.scene, self._summary)
         self.notice = Notice()
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setContentsMargins(1, 1, 1, 1)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Mid)
         layout.setSpacing(0)
         layout.addWidget(self.overview)
         layout.addWidget(self.canvas, 1)

@@ -1,0 +1,179 @@
+"""What tests.benchmarks.window does in the window. Each scene has a process to itself."""
+
+import json
+import statistics
+import sys
+import time
+from pathlib import Path
+
+PLAY_S = 60
+
+
+def empty_plot():
+    import numpy, scipy, sounddevice, soundfile, sqlite_utils  # noqa: E401, F401, I001
+    import pyqtgraph
+
+    application = pyqtgraph.mkQApp()
+    plot = pyqtgraph.PlotWidget()
+    plot.resize(1920, 1080)
+    plot.show()
+    while not plot.windowHandle().isExposed():
+        application.processEvents()
+    plot.repaint()
+    return {"ready_at": time.time()}
+
+
+def _window(study=None):
+    import annotator.cli.main  # noqa: F401 (the real start goes through it)
+    from annotator.ui.application import prepare_application
+    from annotator.ui.window import MainWindow
+
+    application = prepare_application()
+    window = MainWindow()
+    window.resize(1920, 1080)
+    if study:
+        assert window.open_study(Path(study))
+    window.show()
+    window.activateWindow()
+    while not window.windowHandle().isExposed():
+        application.processEvents()
+    window.repaint()
+    return window
+
+
+def _wait(done=lambda: False, seconds=600.0):
+    from PySide6.QtCore import QEventLoop, QTimer
+
+    loop, timer, deadline = QEventLoop(), QTimer(interval=2), time.monotonic() + seconds
+    timer.timeout.connect(lambda: (done() or time.monotonic() > deadline) and loop.quit())
+    timer.start()
+    loop.exec()
+
+
+def _painted_ms(step):
+    """Until the screen shows it."""
+    from PySide6.QtWidgets import QApplication
+
+    began = time.perf_counter()
+    step()
+    QApplication.processEvents()
+    QApplication.sync()
+    return 1000 * (time.perf_counter() - began)
+
+
+def start(study=None):
+    window = _window(study)
+    ready_at = time.time()
+    window.close()
+    return {"ready_at": ready_at}
+
+
+def _pan_and_zoom(timeline):
+    """Wheel-sized steps at each zoom from 10 ms to all of it, starting in several places."""
+    rate, frames = timeline.audio.recording.rate, timeline.view.frames
+    times = {}
+    for seconds in (0.01, 0.1, 1, 5, 60, 600, 3600, 43_200):
+        if seconds * rate < frames:
+            steps = times[seconds] = []
+            for share in (0.1, 0.55):
+                timeline.set_view(timeline.view.showing(share * frames, seconds * rate))
+                for step in range(16):
+                    view, back = timeline.view, step % 8 > 3
+                    pan = view.panned((-0.12 if back else 0.12) * view.length)
+                    moved = pan if step % 2 else view.zoomed(1 / 1.4 if back else 1.4)
+                    if moved != view:
+                        steps.append(_painted_ms(lambda moved=moved: timeline.set_view(moved)))
+    by_zoom = {seconds: statistics.median(steps) for seconds, steps in times.items()}
+    return {"pan_ms": statistics.median(sum(times.values(), [])), "by_zoom": by_zoom}  # noqa: RUF017
+
+
+def short(study):
+    window = _window(study)
+    _wait(seconds=0.3)
+    figures = _pan_and_zoom(window.page.timeline)
+    window.close()
+    return figures
+
+
+def _verdict_ms(window):
+    """Until the verdict is on the disk and the device has taken samples of the next clip."""
+    from tests.support.annotating import press
+
+    desk, player = window.page.bench.desk, window.context.player
+    judged, began = desk.judged, time.perf_counter()
+    press(window, "1")
+    while not player._sound._sent:
+        time.sleep(0.0005)
+    elapsed_ms = 1000 * (time.perf_counter() - began)
+    assert desk.judged == judged + 1 and window.status.saved.isVisible()
+    _wait(seconds=0.03)
+    return elapsed_ms
+
+
+def night(study, listened):
+    from tests.support.annotating import press
+
+    window = _window()
+    first_ms = _painted_ms(lambda: window.open_study(Path(study)))
+    page, began = window.page, time.monotonic()
+    assert page.timeline.canvas.has_waveform and not page.timeline.audio.summary.complete
+    _wait(window.isActiveWindow, 5)
+    page.methods.form.slider.setValue(60)
+    press(window, "W")
+    _wait(lambda: not page.timeline.audio.busy, PLAY_S)
+    summary_s = time.monotonic() - began
+    _wait(seconds=PLAY_S - summary_s)
+    analysing = page.comparing.busy
+    press(window, "Space")
+    _wait(seconds=0.5)
+    Path(listened).touch()
+    _wait(seconds=0.5)
+    page.comparing.preview(None)
+    if page.timeline.audio.busy:
+        _wait(lambda: not page.timeline.audio.busy)
+        summary_s = time.monotonic() - began
+    assert page.timeline.audio.summary.complete
+    figures = _pan_and_zoom(page.timeline)
+    press(window, "Home", "Ctrl+2", "J")
+    keys = sorted(_verdict_ms(window) for _ in range(min(100, page.bench.desk.waiting_count - 1)))
+    window.close()
+    return figures | {
+        "first_ms": first_ms,
+        "summary_s": summary_s,
+        "analysing": analysing,
+        "key_ms": keys[round(0.95 * len(keys)) - 1],
+    }
+
+
+def wide(study):
+    import psutil
+    from PySide6.QtCore import Qt
+
+    from tests.support.annotating import press
+
+    window = _window()
+    figures = {"open_ms": _painted_ms(lambda: window.open_study(Path(study)))}
+    _wait(window.isActiveWindow, 5)
+    _wait(seconds=1)
+    listing, typed = window.page.recordings, "a1 status=healthy cough_detected>0.8"
+    figures["filter_ms"] = max(
+        _painted_ms(lambda end=end: listing.query.setText(typed[:end]))
+        for end in (*range(1, len(typed) + 1), 0)
+    )
+    header = listing.table.horizontalHeader()
+    figures["sort_ms"] = max(
+        _painted_ms(lambda column=column: header.setSortIndicator(column, Qt.AscendingOrder))
+        for column in (0, 1, 2, 3, -1)
+    )
+    steps, megabytes = [], {}
+    for number in range(1, 501):
+        steps.append(_painted_ms(lambda: press(window, "Alt+Down")))
+        assert window.page.bench.sound is not None
+        megabytes[number] = psutil.Process().memory_info().rss / 2**20
+    assert listing.table.currentIndex().row() == 500
+    window.close()
+    return figures | {"step_ms": statistics.median(steps), "mb": [megabytes[50], megabytes[500]]}
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
