@@ -14,6 +14,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from contextvars import ContextVar
 from multiprocessing.connection import wait as wait_for_handles
 from typing import Any, TypeVar
 
@@ -29,6 +31,7 @@ _POLL_S = 0.1
 _MAX_WORKERS = 32
 
 _isolate = False
+_may_spawn = ContextVar("may_spawn", default=True)
 _worker_shares: Any = None
 
 
@@ -36,6 +39,16 @@ def keep_work_out_of_this_process() -> None:
     """For the window, where busy Python would starve playback."""
     global _isolate
     _isolate = True
+
+
+@contextmanager
+def in_this_process() -> Iterator[None]:
+    """For callers' own scripts, which a spawned worker would run again from the top."""
+    token = _may_spawn.set(False)
+    try:
+        yield
+    finally:
+        _may_spawn.reset(token)
 
 
 def core_count() -> int:
@@ -56,10 +69,11 @@ def map_files(
     """
     began = time.monotonic()
     done = 0
-    while done < len(items) and not _isolate:
+    may_spawn = _may_spawn.get()
+    while done < len(items) and not (_isolate and may_spawn):
         remaining = len(items) - done
         estimate_s = (time.monotonic() - began) / max(done, 1) * remaining
-        if estimate_s > _WORTH_PROCESSES_S and remaining > 1 and core_count() > 1:
+        if may_spawn and estimate_s > _WORTH_PROCESSES_S and remaining > 1 and core_count() > 1:
             break
         step = part_of(progress, done / len(items), (done + 1) / len(items))
         step(0, activity)

@@ -1,0 +1,191 @@
+"""The functions that `annotator` makes public. Programs rely on them, so they only ever grow.
+
+They take paths and names and give plain values, which leaves the rest of the code free to change.
+"""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from annotator.model.records import COUGH
+from annotator.stats.matching import DEFAULT_RULE, MatchRule
+from annotator.store.study import Study
+from annotator.workflows import adding, runs
+from annotator.workflows.exporting import export
+from annotator.workflows.exporting.options import ExportOptions, Filters
+from annotator.workflows.importing import labels as label_import
+from annotator.workflows.parallel import in_this_process
+from annotator.workflows.results import json_results, reporting, verdicts
+from annotator.workflows.results.options import ResultOptions
+from annotator.workflows.results.overview import Results
+from annotator.workflows.sources import Source, source_events
+from annotator.workflows.studies import new_study_path, open_study
+from annotator.workflows.team import handout
+from annotator.workflows.team import merge as merging
+from segmenters.registry import DEFAULT_METHOD
+
+AnyPath = str | os.PathLike[str]
+Paths = AnyPath | Iterable[AnyPath]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a call did."""
+
+    summary: str
+    problems: tuple[str, ...] = ()
+    """One line for each file that did not go through. The others did."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Event:
+    recording: str
+    start_s: float
+    end_s: float
+    label: str
+    score: float | None = None
+
+
+def create_study(study: AnyPath, audio: Paths, *, raters: str | Iterable[str] = ()) -> Outcome:
+    """Create a study from audio files or folders."""
+    names = [raters] if isinstance(raters, str) else raters
+    with in_this_process():
+        added = adding.new_study(new_study_path(study), _paths(audio), names)
+    return _outcome(added.summary, added.problems, added.notes)
+
+
+def add_recordings(study: AnyPath, audio: Paths) -> Outcome:
+    """Add audio files or folders to a study."""
+    with _opened(study) as opened:
+        added = adding.add_recordings(opened, _paths(audio))
+    return _outcome(added.summary, added.problems, added.notes)
+
+
+def propose(
+    study: AnyPath,
+    method: str = DEFAULT_METHOD,
+    *,
+    settings: Mapping[str, object] | None = None,
+    name: str | None = None,
+) -> Outcome:
+    """Run a method over every recording, and store what it finds as a run."""
+    with _opened(study) as opened:
+        proposed = runs.propose(opened, runs.recipe_for(opened, method, settings), name)
+    return _outcome(proposed.summary, proposed.problems)
+
+
+def import_labels(
+    study: AnyPath,
+    labels: Paths,
+    *,
+    rater: str | None = None,
+    run: str | None = None,
+    finished: bool = False,
+) -> Outcome:
+    """Import label files or folders as a rater's work, or as a run."""
+    options = label_import.LabelOptions(rater=rater, run=run, finished=finished)
+    with _opened(study) as opened:
+        plan = label_import.import_labels(opened, _paths(labels), options)
+    return _outcome(plan.summary, plan.problems, plan.notes)
+
+
+def hand_out(study: AnyPath, folder: AnyPath, *, rater: str) -> Path:
+    """Make a rater's copy in a new folder, and return its study file."""
+    with _opened(study) as opened:
+        return handout.hand_out(opened, rater, Path(folder)).path
+
+
+def merge(study: AnyPath, copies: Paths) -> Outcome:
+    """Take in returned copies."""
+    with _opened(study) as opened:
+        merged = merging.merge(opened, _paths(copies))
+    return _outcome(merged.summary, merged.problems, merged.lines)
+
+
+def events(
+    study: AnyPath, *, rater: str | None = None, run: str | None = None, label: str | None = COUGH
+) -> list[Event]:
+    """The gold standard, a rater's work or a run's proposals. `label=None` gives every label."""
+    with _opened(study) as opened:
+        found = source_events(opened, Source.chosen(rater, run), label, with_unfinished=True)
+    for note in found.notes:
+        warnings.warn(note, stacklevel=2)
+    return [
+        Event(recording.name, *event.span.seconds(recording.rate), event.label, event.score)
+        for recording, its_events, _ in found.recordings
+        for event in its_events
+    ]
+
+
+def agreement(sources: Paths) -> dict[str, Any]:
+    """What `coughmark agreement --json` prints, for a study or for rating sheets."""
+    paths = _paths(sources)
+    if (study := verdicts.study_among(paths)) is None:
+        with in_this_process():
+            return json_results.verdicts_json(verdicts.sheet_agreement(paths))
+    with _opened(study) as opened:
+        return json_results.both_ways(json_results.agreement_json, Results(opened, ResultOptions()))
+
+
+def evaluate(
+    study: AnyPath, *, label: str = COUGH, iou: float = DEFAULT_RULE.iou
+) -> dict[str, Any]:
+    """What `coughmark evaluate --json` prints."""
+    options = ResultOptions(label=label, rule=MatchRule(iou))
+    with _opened(study) as opened:
+        return json_results.both_ways(json_results.evaluation_json, Results(opened, options))
+
+
+def counts(
+    study: AnyPath, *, rater: str | None = None, run: str | None = None, label: str = COUGH
+) -> dict[str, Any]:
+    """What `coughmark counts --json` prints."""
+    options = ResultOptions(label=label, source=Source.chosen(rater, run))
+    with _opened(study) as opened:
+        return json_results.both_ways(json_results.counts_json, Results(opened, options))
+
+
+def write_report(study: AnyPath, page: AnyPath) -> Path:
+    """Write the report as one HTML page, and return where it is."""
+    with _opened(study) as opened:
+        return reporting.save_report(opened, Path(page))
+
+
+def export_clips(
+    study: AnyPath,
+    folder: AnyPath,
+    *,
+    rater: str | None = None,
+    run: str | None = None,
+    label: str = COUGH,
+    overwrite: bool = False,
+) -> Outcome:
+    """Write a WAV file for each event of the gold standard, a rater or a run, and a manifest."""
+    source = Source.chosen(rater, run)
+    options = ExportOptions(source, filters=Filters((label,)), overwrite=overwrite)
+    with _opened(study) as opened:
+        exported = export.export_clips(opened, Path(folder), options)
+    return _outcome(exported.summary, exported.problems, exported.notes)
+
+
+@contextmanager
+def _opened(study: AnyPath) -> Iterator[Study]:
+    with in_this_process(), open_study(study) as opened:
+        yield opened
+
+
+def _paths(given: Paths) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
+
+
+def _outcome(summary: str, problems: Iterable[str], notes: Iterable[str] = ()) -> Outcome:
+    outcome = Outcome(summary, tuple(problems), tuple(notes))
+    # A script that ignores what is returned must still hear of a file that was left out.
+    for problem in outcome.problems:
+        warnings.warn(problem, stacklevel=3)
+    return outcome
