@@ -4,11 +4,21 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import get_args
 
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSlider,
+    QApplication,
+    QComboBox,
+    QMainWindow,
+    QMenu,
+)
 
 from annotator.editor.actions import Action, Menu
 from annotator.ui.widgets import plain_caption
+
+_ARROWS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
 
 
 def grouped(actions: Sequence[Action]) -> dict[str, list[Action]]:
@@ -16,6 +26,20 @@ def grouped(actions: Sequence[Action]) -> dict[str, list[Action]]:
     for action in actions:
         groups.setdefault(action.group, []).append(action)
     return groups
+
+
+def belongs_to_control(event: QKeyEvent) -> bool:
+    """Whether the control with the focus needs this key more than the page's action does."""
+    control = QApplication.focusWidget()
+    if control is None or event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
+        return False
+    if event.key() in _ARROWS:
+        return isinstance(control, QComboBox | QAbstractSlider)
+    # After a click Space must still play, so only a control that was tabbed to takes it.
+    tabbed_to = control.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+    only_by_tab = control.focusPolicy() == Qt.FocusPolicy.TabFocus
+    pressable = isinstance(control, QAbstractButton | QComboBox)
+    return event.key() == Qt.Key.Key_Space and tabbed_to and only_by_tab and pressable
 
 
 class MenuBar:

@@ -69,6 +69,16 @@ QLabel#note { background: $note_fill; padding: 3px 12px; }
 QStatusBar { border-top: 1px solid $rule; }
 QStatusBar::item { border: none; }
 """)
+# Fusion draws outlines darker than the window, which in the dark leaves none to see.
+_DARK_OUTLINES = Template("""
+QLineEdit { border: 1px solid $rule; border-radius: 3px; padding: 2px; }
+QLineEdit:focus { border-color: $accent; }
+QAbstractSpinBox QLineEdit, QComboBox QLineEdit { border: none; padding: 0; }
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked,
+QGroupBox::indicator:unchecked, QRadioButton::indicator:unchecked {
+    width: 12px; height: 12px; border: 1px solid $disabled; border-radius: 2px; background: $base; }
+QRadioButton::indicator:unchecked { border-radius: 7px; }
+""")
 
 
 def follow_system(application: QApplication) -> None:
@@ -94,7 +104,8 @@ def apply_theme(application: QApplication, dark: bool) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, QPalette.ColorRole[role], disabled)
     application.setPalette(palette)
     title_pt = round(application.font().pointSizeF() * 1.5)
-    application.setStyleSheet(_STYLE.substitute(colours, title_pt=title_pt))
+    outlines = _DARK_OUTLINES.substitute(colours) if dark else ""
+    application.setStyleSheet(_STYLE.substitute(colours, title_pt=title_pt) + outlines)
 
 
 def is_dark() -> bool:

@@ -151,6 +151,16 @@ def add_labels(study: Study, names: Iterable[str]) -> list[Label]:
     return found
 
 
+def set_labels(study: Study, names: Iterable[str]) -> None:
+    """Make these the study's labels, in this order."""
+    with study.change("Set labels") as writer:
+        wanted = {label.id: label for label in labels_named(study, names)}
+        for label in study.select(Label):
+            if label.id not in wanted:
+                remove_label(study, label.name)
+        writer.put_all(replace(label, position=n) for n, label in enumerate(wanted.values()))
+
+
 def remove_label(study: Study, name: str) -> None:
     with study.change("Remove a label") as writer:
         label = find_named(study, Label, name)

@@ -26,7 +26,9 @@ def actions(window: "MainWindow") -> list[Action]:
 
 
 def take_dropped(window: "MainWindow", paths: Sequence[Path]) -> None:
-    """A study, or a folder with one in it, opens. Anything else is audio."""
+    """A study opens, as does a folder with one in it if none is open. Anything else is audio."""
+    if not paths:
+        return
     inside = list(paths[0].glob(f"*{SUFFIX}")) if len(paths) == 1 and not window.context else []
     if paths[0].suffix.lower() == SUFFIX or len(inside) == 1:
         window.open_study(inside[0] if inside else paths[0])
