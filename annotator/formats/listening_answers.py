@@ -25,6 +25,7 @@ MAX_ANSWERS = 100_000
 MAX_NAME_CHARACTERS = 200
 
 _ID = re.compile(r"[0-9a-f]{1,64}")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,11 +56,12 @@ def parse_answers(content: bytes, path: Path) -> AnswersFile:
     if not isinstance(whole, dict) or whole.get("format") != FORMAT:
         raise unrecognised(path, "not an answers file from a listening test")
     if whole.get("version") != VERSION:
-        raise file_error(path, "made by another version of Coughmark; update this one")
+        cause = f"its “version” is not the number {VERSION}; a newer Coughmark may have made it"
+        raise file_error(path, cause)
     test_id, rater, rows = whole.get("test"), whole.get("rater"), whole.get("answers")
     if not _is_id(test_id):
         raise file_error(path, "it does not say which test it answers")
-    name = tidy(as_text(rater)) if isinstance(rater, str) else ""
+    name = tidy(_CONTROL.sub(" ", as_text(rater))) if isinstance(rater, str) else ""
     if not 0 < len(name) <= MAX_NAME_CHARACTERS:
         raise file_error(path, f"its rater's name must have 1 to {MAX_NAME_CHARACTERS} characters")
     if not isinstance(rows, list):

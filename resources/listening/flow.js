@@ -10,6 +10,7 @@ const NO_SOUND = "The clip did not play, so it cannot be rated. Check the sound,
 // Everyone who has listened since the page was opened, in case the browser keeps nothing.
 const sittings = new Map();
 let stage, answers, steps, index, heard, notice;
+let nextExample = 0;
 
 const isPractice = (step) => step.presentation === "practice";
 const isAnswered = (step) => answers.to(step) !== undefined;
@@ -74,6 +75,11 @@ function forward() {
   if (isAnswered(steps[index])) goTo(index + 1);
 }
 
+function playExample(number) {
+  nextExample = (number + 1) % exampleWaves.length;
+  speaker.play(exampleWaves[number].samples, exampleWaves[number], () => {});
+}
+
 function saveFile() {
   element("saved").textContent = `✓ Look for ${answers.saveFile()} in your downloads, and send it.`;
 }
@@ -121,10 +127,11 @@ function render() {
 }
 
 const begin = () => goTo(index);
+const playNextExample = () => playExample(nextExample);
 const showGuide = () => show("guide");
 const KEYS = {
   name: {},
-  guide: { Enter: begin, ArrowRight: begin, g: begin },
+  guide: { Enter: begin, ArrowRight: begin, g: begin, " ": playNextExample },
   clip: {
     1: () => answer(true), 0: () => answer(false), " ": play, g: showGuide,
     ArrowLeft: back, Backspace: back, ArrowRight: forward, Enter: forward,
@@ -167,10 +174,11 @@ for (const name of test.raters) {
   button.onclick = () => chooseName(name);
 }
 if (test.raters.length) element("typed-name").placeholder = "Or type your name";
-document.querySelectorAll("figure .wave").forEach((button, number) => {
+const exampleWaves = [...document.querySelectorAll("figure .wave")].map((button, number) => {
   const wave = new Wave(button.firstChild, test.rate);
   wave.show(decoded(test.examples[number].sound), test.examples[number].phases);
-  button.onclick = () => speaker.play(wave.samples, wave, () => {});
+  button.onclick = () => playExample(number);
+  return wave;
 });
 
 show("name");

@@ -28,7 +28,8 @@ class Speaker {
     playing.timer = setTimeout(() => end(false), 5000 + (1000 * samples.length) / this.rate);
     try {
       // At the clips' own rate, since a buffer is resampled crudely and a whole context well.
-      this.context ??= new AudioContext({ sampleRate: this.rate });
+      // With the default, short buffers, a busy computer leaves gaps in the sound.
+      this.context ??= new AudioContext({ sampleRate: this.rate, latencyHint: "playback" });
       const context = this.context;
       await context.resume();
       if (this.current !== playing) return;

@@ -5,7 +5,7 @@ import click
 
 from annotator.cli.console import fail_if_any, print_json, progress_bar, say
 from annotator.cli.options import PATH, json_option, study_argument
-from annotator.formats.table_writer import write_rows
+from annotator.formats.table_writer import Cell, write_rows
 from annotator.model.errors import file_error
 from annotator.model.records import ListeningTest, Run
 from annotator.model.text import counted
@@ -122,8 +122,8 @@ def clips(study_file: Path, test_name: str | None) -> None:
     for each in listed:
         clip = each.clip
         times_s = [round(time_s, 6) for time_s in clip.proposal.span.seconds(clip.recording.rate)]
-        row = (each.number, each.run.name, clip.recording.name, *times_s, each.use, clip.id)
-        write_rows(sys.stdout, [row])
+        row: list[Cell] = [each.number, each.run.name, clip.recording.name, *times_s]
+        write_rows(sys.stdout, [[*row, each.use, clip.id]])
 
 
 @command.command()

@@ -21,7 +21,7 @@ from annotator.workflows.listening.sound import read_clip
 from segmenters.signal import Samples
 
 _KEYS = {
-    "guide": "Enter go to the clips · ? keys",
+    "guide": "Space hear an example · Enter go to the clips · ? keys",
     "clip": "1 single · 0 non-single · Space play again · ← back · → next · G guide · ? keys",
     "done": "← back · G guide · ? keys",
 }
@@ -35,6 +35,7 @@ class ListenPage(Page):
         self.sitting: Sitting | None = None
         self.sound = ClipSound(context.player)
         self._sound_problem = ""
+        self._next_example = 0
         self._playhead = Playhead(self, self.sound)
         self._playhead.ended.connect(self._sound_ended)
         trigger = context.window.trigger
@@ -81,7 +82,7 @@ class ListenPage(Page):
             act(
                 "non_single", "Non-single", lambda sitting: sitting.answer(False), "0", menu="Edit"
             ),
-            act("replay", "Play again", Sitting.replay, "Space"),
+            act("replay", "Play again, or the next example", self._replay, "Space"),
             act("back", "Back", Sitting.back, "Left", "Backspace"),
             act("forward", "Start, or next", Sitting.forward, "Right", "Return", "Enter"),
             act("guide", "Guide to one cough", _toggle_guide, "G", menu="Help"),
@@ -126,7 +127,14 @@ class ListenPage(Page):
             lambda progress: read_clip(study, clip, progress), arrived, failed
         )
 
+    def _replay(self, sitting: Sitting) -> None:
+        if sitting.stage == "guide":
+            self._play_example(self.guide.waves[self._next_example])
+        else:
+            sitting.replay()
+
     def _play_example(self, wave: Wave) -> None:
+        self._next_example = (self.guide.waves.index(wave) + 1) % len(self.guide.waves)
         self.sound.load(wave.samples)
         self.sound.play()
         self._playhead.follow(wave)

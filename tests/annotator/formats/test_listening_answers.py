@@ -44,11 +44,15 @@ def test_a_file_saved_again_by_an_editor_reads_the_same(encoding):
     assert parse_answers(text.encode(encoding), PATH) == AnswersFile("1b", "Zoë", (answer,))
 
 
+def test_a_name_cannot_steer_a_terminal():
+    assert parse_answers(changed(rater="Rater\x1b\n1"), PATH).rater == "Rater 1"
+
+
 REFUSALS = {
     "not an answers file": b"",
     "a web page": b"<!DOCTYPE html><html>",
     "line 1: not valid JSON": GOOD[:-20],
-    "another version": changed(version=2),
+    "a newer Coughmark": changed(version=2),
     "which test": changed(test="../x"),
     "rater's name must have 1": changed(rater=" "),
     "200 characters": changed(rater="x" * 201),

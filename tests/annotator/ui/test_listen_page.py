@@ -69,7 +69,10 @@ def test_a_rater_practises_answers_blind_goes_back_and_resumes(listen, hear, stu
     view = window.page.clip
     qtbot.mouseClick(window.page.guide.waves[2], LEFT)
     qtbot.waitUntil(lambda: window.page.sound.heard, timeout=PATIENCE_MS)
-    assert np.array_equal(speaker.heard(), rater_guide().examples[2].samples)
+    press(window, "Space")
+    qtbot.waitUntil(lambda: window.page.sound.heard, timeout=PATIENCE_MS)
+    examples = [example.samples for example in rater_guide().examples[2:4]]
+    assert np.array_equal(speaker.heard(), np.concatenate(examples))
     speaker.clear()
     press(window, "1", "Return")
     assert not study.count(Verdict)

@@ -13,6 +13,7 @@ from annotator.model.records import Proposal, Rater, Recording, Run
 from annotator.workflows.listening import page as page_module
 from annotator.workflows.listening.building import build_test
 from annotator.workflows.listening.clips import clips_of
+from annotator.workflows.listening.guide import rater_guide
 from annotator.workflows.listening.importing import import_answers
 from annotator.workflows.listening.order import steps_for
 from annotator.workflows.listening.page import export_page
@@ -35,6 +36,10 @@ window.plays = [];
 AudioBufferSourceNode.prototype.start = function (...when) {
   plays.push(this);
   if (!window.held) begin.apply(this, when);
+};
+window.played = async (number) => {
+  while (!plays[number]) await new Promise((wake) => setTimeout(wake, 5));
+  return [...plays[number].buffer.getChannelData(0)];
 };
 """
 
@@ -93,10 +98,11 @@ def test_from_export_to_import_with_a_reload_and_a_correction(browser, study, te
     with opened(browser, html, script=RECORD_PLAYS) as page:
         page.get_by_role("button", name=MARKUP).click()
         assert "Explosive" in page.inner_text("#guide")
+        page.keyboard.press("Space")
+        assert np.array_equal(page.evaluate("played(0)"), rater_guide().examples[0].samples)
         page.keyboard.press("Enter")
         heard_clip(page)
-        played = page.evaluate("[...plays[0].buffer.getChannelData(0)]")
-        assert np.array_equal(played, read_clip(study, steps[0].clip))
+        assert np.array_equal(page.evaluate("played(1)"), read_clip(study, steps[0].clip))
         page.keyboard.press("0" if steps[0].clip.practice_answer else "1")
         assert page.inner_text("#message").startswith("✗ Not quite")
         page.keyboard.press("1" if steps[0].clip.practice_answer else "0")
