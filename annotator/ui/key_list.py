@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QScrollArea, QWidget
 
 from annotator.editor.actions import Action
 from annotator.ui.menu_bar import grouped
@@ -11,6 +11,7 @@ from annotator.ui.widgets import FormDialog, label
 
 _LINES_IN_A_COLUMN = 26
 _MOST_COLUMNS = 3
+_AS_ON_THIS_SYSTEM = QKeySequence.SequenceFormat.NativeText
 
 
 class KeyList(FormDialog):
@@ -22,17 +23,16 @@ class KeyList(FormDialog):
         sheet = QWidget()
         across = QHBoxLayout(sheet)
         across.setSpacing(24)
-        columns = [
-            QVBoxLayout() for _ in range(min(lines // _LINES_IN_A_COLUMN + 1, _MOST_COLUMNS))
-        ]
+        count = min(lines // _LINES_IN_A_COLUMN + 1, _MOST_COLUMNS)
+        columns = [QFormLayout() for _ in range(count)]
         passed = 0
         for title, group in groups.items():
             middle = passed + (len(group) + 1) // 2
-            columns[middle * len(columns) // lines].addLayout(_section(title or "Other", group))
+            _add_section(columns[middle * count // lines], title or "Other", group)
             passed += len(group) + 1
         for column in columns:
-            column.setSpacing(12)
-            column.addStretch(1)
+            column.setVerticalSpacing(2)
+            column.setHorizontalSpacing(12)
             across.addLayout(column)
         area = QScrollArea(widgetResizable=True)
         area.setAccessibleName("Keys")
@@ -46,16 +46,10 @@ class KeyList(FormDialog):
         )
 
 
-def _section(title: str, actions: Sequence[Action]) -> QGridLayout:
-    grid = QGridLayout()
-    grid.setVerticalSpacing(2)
-    grid.setColumnStretch(0, 1)
-    grid.addWidget(label(title, "heading"), 0, 0, 1, 2)
-    for line, action in enumerate(actions, 1):
-        native = (
-            QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText)
-            for key in action.keys[:2]
-        )
-        grid.addWidget(label(action.title.rstrip("…")), line, 0)
-        grid.addWidget(label(" or ".join(native), "faint"), line, 1)
-    return grid
+def _add_section(column: QFormLayout, title: str, actions: Sequence[Action]) -> None:
+    heading = label(title, "heading")
+    heading.setContentsMargins(0, 10 if column.rowCount() else 0, 0, 0)
+    column.addRow(heading)
+    for action in actions:
+        keys = (QKeySequence(key).toString(_AS_ON_THIS_SYSTEM) for key in action.keys[:2])
+        column.addRow(label(action.title.rstrip("…")), label(" or ".join(keys), "faint"))

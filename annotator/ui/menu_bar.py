@@ -57,6 +57,9 @@ class MenuBar:
 
     def set_actions(self, actions: Sequence[Action]) -> None:
         self.actions = {action.id: action for action in actions}
+        if len(self.actions) < len(actions):
+            shared = {action.id for action in actions if self.actions[action.id] is not action}
+            raise ValueError(f"two actions have the same id: {', '.join(shared)}")
         shape: list[object] = [(each.id, each.title, each.keys, each.menu) for each in actions]
         if shape != self._shape:
             self._shape = shape

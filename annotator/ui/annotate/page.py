@@ -44,7 +44,12 @@ class AnnotatePage(Page):
         self.title = ElidedLabel(look="heading")
         self.guide = Guide(bench, self.comparing, self.methods.store, self._more_to_do)
         self.play_bar, self.edit_bar = Toolbar(PLAYING), Toolbar(EDITING)
-        add = button("Add audio…", "Choose recordings", lambda: context.window.trigger("add"), True)
+        add = button(
+            "Add audio…",
+            "Choose recordings",
+            lambda: context.window.trigger("add_recordings"),
+            True,
+        )
         self.empty = EmptyState("", "", add)
         self._commands = (
             Editing(bench),

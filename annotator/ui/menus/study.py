@@ -10,7 +10,7 @@ from annotator.workflows.safety import Checked, check
 
 def actions(context: Context) -> list[Action]:
     entries = [
-        ("add", "Add recordings…", _add, "Set-up", True),
+        ("add_recordings", "Add recordings…", _add, "Set-up", True),
         ("add_rater", "Add a rater…", _add_rater, "Set-up", False),
         ("settings", "Settings and labels…", _settings, "Set-up", True),
         ("relink", "Relink moved audio…", _relink, "Care", False),
