@@ -8,6 +8,7 @@ from annotator.report.document import Cell, Column, Marked, Table
 from annotator.stats.estimate import Estimate
 
 MISSING = "–"
+_WITH_REMARKS = (Estimate, Marked)
 _NO_WIDTH = "An interval of no width means that the draws did not vary, not that it is certain."
 
 
@@ -30,7 +31,11 @@ class Reading:
         self.columns = [table.columns[n] for n in self._kept]
         self._rows = table.rows[:row_limit]
         found = dict.fromkeys(
-            remark for row in self._rows for n in self._kept for remark in remarks(row[n])
+            remark
+            for row in self._rows
+            for n in self._kept
+            if isinstance(row[n], _WITH_REMARKS)
+            for remark in remarks(row[n])
         )
         self._letters = {remark: _letter(number) for number, remark in enumerate(found)}
 
@@ -50,18 +55,27 @@ class Reading:
         if isinstance(cell, Marked):
             return Shown(cell.text, marks=marks)
         if not isinstance(cell, Estimate):
-            return Shown(cell if isinstance(cell, str) else _number(cell, form))
+            return Shown(_plain(cell, form))
         if cell.value is None:
             return Shown("undefined", marks=marks)
-        ends = ", ".join(_number(end, form) for end in cell.interval or ())
-        return Shown(_number(cell.value, form), ends and f"[{ends}]", marks)
+        ends = ", ".join(_plain(end, form) for end in cell.interval or ())
+        return Shown(_plain(cell.value, form), ends and f"[{ends}]", marks)
 
     def rows(self) -> list[list[Shown]]:
         return [[self.shown(r, c) for c in range(len(self.columns))] for r in range(len(self))]
 
     def lines(self) -> list[list[str]]:
         """Each cell as one line of text."""
-        return [[cell.line for cell in row] for row in self.rows()]
+        forms = list(enumerate(zip(self._kept, self.columns, strict=True)))
+        return [
+            [
+                self.shown(number, column).line
+                if isinstance(cell := row[kept], _WITH_REMARKS)
+                else _plain(cell, form)
+                for column, (kept, form) in forms
+            ]
+            for number, row in enumerate(self._rows)
+        ]
 
 
 def remarks(cell: Cell) -> tuple[str, ...]:
@@ -106,7 +120,9 @@ def csv_rows(table: Table) -> tuple[list[str], list[list[table_writer.Cell]]]:
     return [*header, "Notes"], rows
 
 
-def _number(value: float | None, column: Column) -> str:
+def _plain(value: str | float | None, column: Column) -> str:
+    if isinstance(value, str):
+        return value
     if value is None:
         return MISSING
     digits = 0 if isinstance(value, int) else column.digits or 0

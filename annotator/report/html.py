@@ -57,6 +57,6 @@ def html_page(document: Document, progress: Progress = no_progress) -> str:
 
 def _look(reading: Reading) -> str:
     """A long table may break across pages, and a roomy one has intervals beside their figures."""
-    columns = zip(*reading.rows(), strict=True)
-    width = sum(3 + max(6, *(len(cell.line) for cell in column)) for column in columns)
+    columns = zip(*reading.lines(), strict=True)
+    width = sum(3 + max(6, *map(len, column)) for column in columns)
     return "long " * (len(reading) > _ROWS_KEPT_TOGETHER) + "roomy" * (width <= _ROOMY_CHARACTERS)

@@ -26,7 +26,7 @@ def plain_text(blocks: Iterable[Block], *, details: bool = False) -> str:
 def _table(table: Table) -> str:
     reading = Reading(table)
     rows = [[column.title for column in reading.columns]]
-    rows += [[_printable(cell.line) for cell in row] for row in reading.rows()]
+    rows += [list(map(_printable, row)) for row in reading.lines()]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     lines = [stamped_title(table)]

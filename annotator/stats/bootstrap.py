@@ -26,8 +26,8 @@ HOUR_S = 3600
 _Z_95 = 1.959963984540054
 _BLOCK_CELLS = 1 << 21
 _MOST_KEPT_CELLS = 1 << 25
-_MANY_CLUSTERS = 500
-_PATTERN_COST = 20
+_MANY_CLUSTERS = 2000
+_PATTERN_COST = 40
 """About how many clusters can be resampled in the time that one pattern takes."""
 
 Unit = Literal["participant", "recording", "hour", "clip"]

@@ -37,7 +37,8 @@ def level(signal: Signal, spans: Iterable[Span], progress: Progress = no_progres
         for first in range(start, end, _BLOCK_SAMPLES):
             progress(first / signal.frames, "Measuring levels")
             block = signal.read(first, min(first + _BLOCK_SAMPLES, end)).astype(np.float64)
-            energy += float(block @ block)
+            # Not `@`, which wakes a pool of threads for every small block.
+            energy += float(np.einsum("i,i->", block, block))
             samples += len(block)
             peak = max(peak, float(np.abs(block).max(initial=0)))
     return Level(energy, samples, peak)

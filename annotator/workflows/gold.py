@@ -151,6 +151,10 @@ def gold_standard(
 ) -> GoldStandard:
     """Of the whole study, or of one recording."""
     work = read_work(study, with_left_out=with_left_out, recording_id=recording_id)
+    return gold_from(work, progress)
+
+
+def gold_from(work: Work, progress: Progress = no_progress) -> GoldStandard:
     recordings = []
     for number, (recording, annotations, coverages, decisions) in enumerate(work.recordings):
         progress(number / len(work.recordings), "Finding the consensus")

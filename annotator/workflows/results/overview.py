@@ -5,7 +5,7 @@ from dataclasses import replace
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Rater
 from annotator.store.study import Study
-from annotator.workflows.gold import GoldStandard, gold_standard
+from annotator.workflows.gold import GoldStandard, Work, gold_from, read_work
 from annotator.workflows.results.counts import Counts, count_events
 from annotator.workflows.results.evaluation import Evaluation, evaluate
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
@@ -22,6 +22,7 @@ class Results:
         self.options = options
         self.simulated = study.settings.simulated
         self.left_out = [] if options.with_left_out else study.select(Rater, left_out=True)
+        self._work: Work | None = None
         self._gold: GoldStandard | None = None
         self._verdicts: VerdictResults | None = None
         self._segmentations: SegmentationAgreement | None = None
@@ -35,10 +36,12 @@ class Results:
             self._everyone = Results(self.study, replace(self.options, with_left_out=True))
         return self._everyone
 
+    def work(self) -> Work:
+        self._work = self._work or read_work(self.study, with_left_out=self.options.with_left_out)
+        return self._work
+
     def gold(self, progress: Progress = no_progress) -> GoldStandard:
-        self._gold = self._gold or gold_standard(
-            self.study, with_left_out=self.options.with_left_out, progress=progress
-        )
+        self._gold = self._gold or gold_from(self.work(), progress)
         return self._gold
 
     def verdicts(self, progress: Progress = no_progress) -> VerdictResults:
@@ -48,7 +51,7 @@ class Results:
 
     def segmentations(self, progress: Progress = no_progress) -> SegmentationAgreement:
         self._segmentations = self._segmentations or segmentation_agreement(
-            self.study, self.options, progress, self._gold.work if self._gold else None
+            self.study, self.options, progress, self.work()
         )
         return self._segmentations
 

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from scipy.stats import bootstrap
+
+from annotator.model.records import Recording
+from annotator.stats.axis import on_axis
+from annotator.stats.bootstrap import (
+    Sampling,
+    clusters_of,
+    divide,
+    resample,
+    resample_alone,
+    sampling_warnings,
+    sampling_words,
+    with_interval,
+)
+
+
+def recording(name, participant="", **more):
+    return Recording(name, name, name, 10, 200_000, participant=participant, **more)
+
+
+def clustered(recordings, spans):
+    sampling, clusters = clusters_of(recordings, on_axis(spans), 0)
+    return sampling.unit, clusters.tolist()
+
+
+def test_clusters_are_participants_else_recordings_else_hours():
+    one = [(0, 5)]
+    people = [recording("a", "p"), recording("b", "q"), recording("c", "p"), recording("d")]
+    assert clustered(people, [one] * 4) == ("participant", [0, 1, 0, 2])
+    assert clustered(people[::2], [one * 2, one]) == ("recording", [0, 0, 1])
+    night = [(0, 5), (35_000, 35_005), (36_000, 36_005), (150_000, 150_005)]
+    assert clustered(people[:2], [night, []]) == ("hour", [0, 0, 1, 2])
+    clips = [recording(name, is_clip=True) for name in "ab"]
+    assert clustered(clips, [one, one]) == ("clip", [0, 1])
+
+
+@pytest.mark.parametrize(("draw", "count"), [(resample, 40), (resample_alone, 2500)])
+def test_intervals_match_scipys_percentile_bootstrap(draw, count):
+    random = np.random.default_rng(1)
+    clips = random.integers(1, 6, count)
+    single = random.binomial(clips, random.beta(2, 1, count))
+    found = with_interval(
+        divide(*draw(np.array([single, clips], float), Sampling("clip", count))), ""
+    )
+    expected = bootstrap(
+        (single, clips),
+        lambda a, b, axis: a.sum(axis) / b.sum(axis),
+        paired=True,
+        method="percentile",
+        n_resamples=2000,
+        random_state=np.random.default_rng(2),
+    ).confidence_interval
+    assert found.value == single.sum() / clips.sum()
+    assert found.interval == pytest.approx(tuple(expected), abs=0.07 * (expected[1] - expected[0]))
+
+
+def test_the_seed_alone_decides_the_draws():
+    sums = np.arange(12.0)[None]
+    first, again, other = (resample(sums, Sampling("recording", 12, seed)) for seed in (3, 3, 4))
+    assert np.array_equal(first, again) and not np.array_equal(first, other)
+
+
+def test_one_cluster_gives_no_interval_and_few_give_a_warning():
+    alone = Sampling("hour", 1)
+    assert with_interval(resample(np.array([[3.0]]), alone)[0], "").text() == "3.000"
+    assert alone.words.startswith("none")
+    assert not Sampling("participant", 10).warnings
+    samplings = [Sampling("participant", 9), Sampling("participant", 40), alone]
+    assert "as few as 9 participants" in sampling_warnings(samplings)[0]
+    assert "over 9 to 40 participants (1,000 draws, seed 0)" in sampling_words(samplings)

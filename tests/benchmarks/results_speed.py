@@ -1,0 +1,123 @@
+"""Results for 100,000 verdicts: within 2 s, from the study file to the tables, with intervals.
+
+python -m tests.benchmarks.results_speed
+
+Five simulated raters judge 20,000 proposals of four runs. Each time is for a fresh `Results`, so
+nothing is shared between rows. Levels and SNR, which read the audio, are not part of it.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from annotator.model.ids import derived_id
+from annotator.model.records import Analysis, Proposal, Rater, Recording, Run
+from annotator.model.span import Span
+from annotator.model.work import Annotation, Finished, Verdict
+from annotator.report.cells import Reading
+from annotator.report.document import Table
+from annotator.stats import bootstrap
+from annotator.workflows.results.options import ResultOptions
+from annotator.workflows.results.overview import Results
+from annotator.workflows.results.reporting import study_document
+from annotator.workflows.results.topics import catalogue as topics
+from annotator.workflows.studies import building_study, furnish, open_study
+from tests.benchmarks.processes import FOLDER, call_cost, use_one_core
+
+RATE = 16_000
+RATERS, RUNS, PROPOSALS_A_RUN = 5, 4, 5000
+TARGET_S = 2
+VERDICT_TOPICS = (topics.PRECISION, topics.RATERS, topics.DISPUTED)
+GOLD_TOPICS = (topics.SEGMENTS, topics.SCORES, topics.BOUNDARIES, topics.ERRORS, topics.MEASURES)
+
+
+def reviewed(raters, random):
+    """1,000 recordings of five coughs, all annotated and finished."""
+    runs = [Run(derived_id("run", n), f"run {n}", "imported") for n in range(RUNS)]
+    yield from runs
+    for number in range(PROPOSALS_A_RUN // 5):
+        recording = Recording(
+            derived_id("recording", number), f"{number}.wav", "-", RATE, 10 * RATE
+        )
+        yield recording
+        coughs = [Span(n * 2 * RATE + 8000, n * 2 * RATE + 14000) for n in range(5)]
+        for run in runs:
+            yield Analysis(derived_id(run.id, recording.id), run.id, recording.id)
+            for cough in coughs:
+                yield from judged(run, recording, near(cough, 1000, random), raters, random)
+        for rater in raters:
+            key = derived_id(rater.id, recording.id)
+            yield Finished(key, rater.id, recording.id, recording.span, "full")
+            for cough in coughs:
+                if random.random() < 0.95:
+                    span = near(cough, 300, random)
+                    yield Annotation(derived_id(key, *span), rater.id, recording.id, span)
+
+
+def ready_cut(raters, random):
+    """20,000 clips of unknown origin: the most clusters that the bootstrap can be given."""
+    for n in range(RUNS):
+        run = Run(derived_id("run", n), f"run {n}", "clips")
+        yield run
+        for number in range(PROPOSALS_A_RUN):
+            name = f"{n}/{number}.wav"
+            clip = Recording(derived_id("clip", name), name, "-", RATE, RATE, is_clip=True)
+            yield clip
+            yield from judged(run, clip, clip.span, raters, random)
+
+
+def near(span, spread, random):
+    start, end = np.clip(random.normal(0, spread, 2), -2900, 2900).astype(int).tolist()
+    return Span(span.start + start, span.end + end)
+
+
+def judged(run, recording, span, raters, random):
+    proposal = Proposal(derived_id(run.id, recording.id, *span), run.id, recording.id, span)
+    yield proposal
+    single = random.random() < 0.7
+    for rater in raters:
+        answer = single != (random.random() < 0.1)
+        key = derived_id(rater.id, proposal.id)
+        yield Verdict(key, rater.id, proposal.id, recording.id, answer, "key")
+
+
+def built(records):
+    path = FOLDER / f"results-{records.__name__}.coughmark"
+    if not path.exists():
+        with building_study(path) as study:
+            furnish(study, "ABCDE"[:RATERS])
+            with study.change("Simulate") as writer:
+                writer.put_all(records(study.select(Rater), np.random.default_rng(0)))
+    return path
+
+
+def tables(path, chosen):
+    bootstrap._kept_weights.cache_clear()
+    with open_study(path) as study:
+        document = study_document(Results(study, ResultOptions(read_audio=False)), chosen)
+    shown = [block for block in document.blocks() if isinstance(block, Table)]
+    assert shown
+    return [Reading(table).lines() for table in shown]
+
+
+def main():
+    use_one_core()
+    cases = [
+        ("1,000 recordings", reviewed, "all three on verdicts", VERDICT_TOPICS),
+        ("20,000 ready-cut clips", ready_cut, "all three on verdicts", VERDICT_TOPICS),
+        *(("1,000 recordings", reviewed, topic.title, [topic]) for topic in GOLD_TOPICS),
+        ("1,000 recordings", reviewed, "all of these", VERDICT_TOPICS + GOLD_TOPICS),
+    ]
+    print("| Study | Topics | Time | CPU time | |\n|---|---|---|---|---|")
+    for title, records, name, chosen in cases:
+        path = built(records)
+        with open_study(path) as study:
+            assert study.count(Verdict) == 100_000
+        costs = [call_cost(partial(tables, path, chosen))[0] for _ in range(3)]
+        wall_s, cpu_s, _ = np.median(costs, axis=0)
+        verdict = "met" if wall_s <= TARGET_S else "MISSED"
+        print(f"| {title} | {name} | {wall_s:.2f} s | {cpu_s:.2f} s | {verdict} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
