@@ -79,11 +79,18 @@ class Draft:
         return Edit(title, (*put, *self._verdicts.values()), tuple(existing[key] for key in gone))
 
     def _best_match(self, span: Span) -> Annotation | None:
-        if self._starts is None:
-            everything = [*self.sheet.annotations.values(), *self._annotations.values()]
-            self._starts = sorted((each.span.start, each.id) for each in everything if each)
-        first = bisect.bisect_left(self._starts, (span.start - span.length, ""))
-        last = bisect.bisect_left(self._starts, (span.end + 1, ""))
-        near = (self.annotation(key) for _, key in self._starts[first:last])
+        near = map(self.annotation, self._starting_between(span.start - span.length, span.end))
         matches = [each for each in near if each and each.span.iou(span) >= SAME_EVENT_IOU]
         return max(matches, key=lambda each: each.span.iou(span), default=None)
+
+    def _starting_between(self, low: int, high: int) -> list[str]:
+        """One key press asks once, and a scan is quickest. Only a bulk edit repays an index."""
+        if self._starts is None:
+            everything = [*self.sheet.annotations.values(), *self._annotations.values()]
+            if not self._annotations:
+                found = (each for each in everything if each and low <= each.span.start <= high)
+                return [key for _, key in sorted((each.span.start, each.id) for each in found)]
+            self._starts = sorted((each.span.start, each.id) for each in everything if each)
+        first = bisect.bisect_left(self._starts, (low, ""))
+        last = bisect.bisect_left(self._starts, (high + 1, ""))
+        return [key for _, key in self._starts[first:last]]

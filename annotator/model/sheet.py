@@ -44,8 +44,10 @@ class Sheet:
 
     def answers_to(self, proposal: Proposal) -> list[Annotation]:
         """The annotations linked to a proposal, in time order."""
-        linked = (self.annotations[each] for each in self._answers.get(proposal.id, ()))
-        return sorted(linked, key=lambda annotation: (annotation.span, annotation.id))
+        linked = [self.annotations[each] for each in self._answers.get(proposal.id, ())]
+        if len(linked) > 1:
+            linked.sort(key=lambda annotation: (annotation.span, annotation.id))
+        return linked
 
     def _add(self, record: Record) -> None:
         if not isinstance(record, Annotation | Verdict | Finished):
