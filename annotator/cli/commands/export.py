@@ -1,4 +1,5 @@
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -16,6 +17,8 @@ from annotator.workflows.exporting.options import ExportOptions, Filters
 from annotator.workflows.sources import Source
 from annotator.workflows.studies import open_study
 
+_Function = Callable[..., None]
+
 
 def _parse_split(
     context: click.Context, option: click.Parameter, text: str | None
@@ -29,7 +32,7 @@ def _parse_split(
     return train, validation, test
 
 
-def _seconds(flag: str, name: str, text: str) -> Any:
+def _seconds(flag: str, name: str, text: str) -> Callable[[_Function], _Function]:
     return click.option(flag, name, type=float, metavar="SECONDS", help=text)
 
 

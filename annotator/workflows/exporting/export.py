@@ -90,7 +90,8 @@ def export_clips(
         (stage / SUMMARY).write_bytes(page.encode(errors="replace"))
         audio = [audio_path(study, each) for each in study.select(Recording) if each.path]
         if others := publish(stage, folder, options.overwrite, audio, part_of(progress, 0.9, 1)):
-            notes.append(f"Kept in the folder: {counted(others, 'file')} of no export, or edited.")
+            kept = counted(others, "file")
+            notes.append(f"Kept in the folder, and not part of this export: {kept}.")
     problems = tuple(harvest.problems)
     return Exported(folder, choice.source_words, tuple(clips), checks, tuple(notes), problems)
 
