@@ -41,7 +41,8 @@ _ROWS_PER_REPORT = 500
 class Merged:
     """How taking in one history altered the study."""
 
-    revisions: int
+    revisions: list[Revision]
+    """Those that were new."""
     added: list[Record]
     changed: list[Record]
     deleted: list[Record]
@@ -97,7 +98,7 @@ def take_in(study: Study, history: History, progress: Progress = no_progress) ->
         restored = list(_restore(study, history, versions)) if fresh else []
         _check_places(study, history, versions)
     return Merged(
-        revisions=len(fresh),
+        revisions=fresh,
         added=[new for key, new in after.items() if new and not before[key]],
         changed=[new for key, new in after.items() if new and before[key] not in (None, new)],
         deleted=[old for key, old in before.items() if old and not after[key]],

@@ -52,12 +52,14 @@ def gold_actions(bench: Bench, panel: QueuePanel) -> list[Action]:
     showing: list[Entry] = [
         ("only_waiting", panel.only_waiting.text(), panel.only_waiting.toggle, "W"),
         ("hide_names", panel.hide_names.text(), panel.hide_names.toggle, "N"),
+        ("unanimity", "Consensus by unanimity", panel.switch_rule, ""),
     ]
     ticks: dict[str, Callable[[], bool]] = {
         "loop": lambda: transport.loop,
         "half_speed": lambda: transport.half_speed,
         "only_waiting": panel.only_waiting.isChecked,
         "hide_names": panel.hide_names.isChecked,
+        "unanimity": lambda: panel.rule.currentData() == "unanimity",
     }
 
     def loaded() -> bool:

@@ -51,6 +51,10 @@ class QueuePanel(QWidget):
         layout.addWidget(self.table, 1)
         layout.addWidget(self.note)
 
+    def switch_rule(self) -> None:
+        self.rule.setCurrentIndex(1 - self.rule.currentIndex())
+        self.rule.activated.emit(self.rule.currentIndex())
+
     def show_queue(self, queue: GoldQueue) -> None:
         if queue.cases is not self._listed:
             self._listed = queue.cases

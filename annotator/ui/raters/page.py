@@ -26,7 +26,7 @@ from annotator.workflows.team.standing import (
 )
 
 _LEGEND = (
-    "Recordings and audio are those of the rater's share. Pace is the median pause between two "
+    "Each count is what is done of the rater's share. Pace is the median pause between two "
     f"actions; a pause of over {BREAK_S // 60} minutes is a break. Work on another machine shows "
     "here once it is merged."
 )

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from annotator.model.errors import file_error
 from annotator.model.history import Conflict
 from annotator.model.ids import derived_id
-from annotator.model.records import Proposal, Rater, Record, Recording
+from annotator.model.records import COUGH, Proposal, Rater, Record, Recording
 from annotator.model.span import Span
 from annotator.model.work import Annotation, Finished, Verdict
 from annotator.store import conflicts
 from annotator.store.study import Study
+from annotator.workflows.review import Review
 from annotator.workflows.team.wording import CODE_CHARACTERS, moment_words, span_words
 
 _HEARINGS = {"full": "heard in full", "above floor": "heard above the noise floor"}
@@ -41,16 +42,37 @@ def choices(study: Study) -> list[Choice]:
 
 def keep_version(study: Study, chosen: Sequence[Choice], number: int | None) -> None:
     """Settle these with their version of that number, from 1. None keeps both of twins."""
+    # Verdicts go last, since they may alter annotations that have conflicts of their own.
+    ordered = sorted(chosen, key=lambda choice: choice.conflict.table == "verdicts")
     with study.transaction():
-        for choice in chosen:
+        for choice in ordered:
             if number is None and not choice.conflict.twins:
                 raise file_error(study.path, f"conflict {choice.code} can keep only one version")
             if number is not None and not 1 <= number <= len(choice.versions):
                 raise file_error(study.path, f"conflict {choice.code} has no version {number}")
             # Where three copies marked one sound, settling one pair may end another.
-            if choice is chosen[0] or conflicts.still_stands(study, choice.conflict):
+            if choice is ordered[0] or conflicts.still_stands(study, choice.conflict):
                 version = None if number is None else choice.conflict.versions[number - 1]
                 conflicts.settle(study, choice.conflict, version)
+                if version and isinstance(version.record, Verdict):
+                    _follow_verdict(study, version.record, choice.recording)
+
+
+def _follow_verdict(study: Study, verdict: Verdict, recording: Recording) -> None:
+    """A kept rejection removes the cough that the other copy accepted, and vice versa."""
+    proposal = study.get(Proposal, verdict.proposal_id)
+    if proposal is None or verdict.source not in ("key", "bulk"):
+        return
+    review = Review(study, verdict.rater_id, recording)
+    if verdict.single and review.sheet.answers_to(proposal):
+        return
+    rules = review.rules
+    edit = (
+        rules.accept(proposal, COUGH) if verdict.single else rules.reject(proposal, verdict.reason)
+    )
+    with study.change("Follow the verdict that was kept") as writer:
+        writer.delete(*edit.deleted)
+        writer.put_all(edit.annotations)
 
 
 def _choice(study: Study, conflict: Conflict) -> Choice | None:

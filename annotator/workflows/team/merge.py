@@ -11,10 +11,11 @@ from annotator.model.records import Label, ListeningTest, Rater, Record, Recordi
 from annotator.model.text import counted, now
 from annotator.model.work import Annotation, Finished, Verdict
 from annotator.store.backups import back_up
-from annotator.store.conflicts import list_conflicts, note_twins
+from annotator.store.conflicts import list_conflicts
 from annotator.store.merging import Merged, new_revisions, record_of, take_in
 from annotator.store.returned import EditedCopy, History, read_returned
 from annotator.store.study import Study
+from annotator.store.twins import note_twins
 from annotator.workflows.studies import SUFFIX, study_path
 from annotator.workflows.team.merged_names import keep_names_apart
 
@@ -104,8 +105,10 @@ def merge(
         try:
             history = read_returned(study, path, ignore_edits=ignore_edits)
             _guard_privacy(study, history)
-            if backup is None and new_revisions(study, history, part_of(step, 0.2, 0.3)):
-                backup = back_up(study.path, "before-merge")
+            if not new_revisions(study, history, part_of(step, 0.2, 0.3)):
+                done.append(MergedCopy(path, 0, ()))
+                continue
+            backup = backup or back_up(study.path, "before-merge")
             done.append(_take(study, history, part_of(step, 0.3, 1)))
         except CoughmarkError as error:
             problems.append(str(error))
@@ -146,16 +149,16 @@ def _guard_privacy(study: Study, history: History) -> None:
 
 
 def _take(study: Study, history: History, progress: Progress) -> MergedCopy:
-    if not new_revisions(study, history):
-        return MergedCopy(history.source, 0, ())
     with study.transaction():
         merged = take_in(study, history, progress)
-        note_twins(study, history, [*merged.added, *merged.changed])
+        note_twins(study, history, merged.revisions)
         renamed = keep_names_apart(study, merged, history.made_for)
         for rater_id in {each.rater_id for each in merged.work}:
             study.remember(merged_key(rater_id), now())
         lines = (*_work_lines(study, merged), *_setup_lines(merged), *renamed)
-    return MergedCopy(history.source, merged.revisions, lines or ("Only its history was new.",))
+    return MergedCopy(
+        history.source, len(merged.revisions), lines or ("Only its history was new.",)
+    )
 
 
 def _work_lines(study: Study, merged: Merged) -> Iterator[str]:

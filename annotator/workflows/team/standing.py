@@ -24,20 +24,18 @@ from annotator.workflows.team.wording import duration_words, moment_words
 
 BREAK_S = 300
 """A longer pause between two actions is a break, and not time spent."""
-_QUICKEST_S = 0.05
+_QUICKEST_S = 0.15
 """Actions that follow closer than this come from an import or a program, not from a person."""
 
 HEADER = (
     "Rater",
-    "In figures",
-    "Recordings done",
-    "Audio done",
-    "Stretches heard",
+    "Recordings",
+    "Audio",
+    "Stretches",
     "Annotations",
     "Verdicts",
-    "Listening answers",
-    "Review pace",
-    "Listening pace",
+    "Listening",
+    "Pace",
     "Time spent",
     "Last active",
     "Copy",
@@ -76,20 +74,19 @@ class Standing:
         what, when = max(
             ("out", self.handed_out or ""), ("back", self.merged or ""), key=lambda each: each[1]
         )
+        paces = {"edit": self.seconds_per_edit, "clip": self.seconds_per_clip}
         return [
-            self.rater.name,
-            "left out" if self.rater.left_out else "yes",
+            self.rater.name + " (left out)" * self.rater.left_out,
             _of(self.recordings_done, self.recordings),
             share and f"{share} of {duration_words(self.audio_s)}",
             _of(self.stretches_heard, self.stretches),
             f"{self.annotations:,}",
             f"{self.verdicts:,}",
             _of(self.clips_answered, self.clips),
-            "" if self.seconds_per_edit is None else f"{self.seconds_per_edit:.1f} s an edit",
-            "" if self.seconds_per_clip is None else f"{self.seconds_per_clip:.1f} s a clip",
+            ", ".join(f"{pace:.1f} s/{unit}" for unit, pace in paces.items() if pace),
             duration_words(self.active_s) if self.active_s else "",
             moment_words(self.last_active) if self.last_active else "",
-            when and f"{what} {moment_words(when)}",
+            when and f"{what} {moment_words(when).split()[0]}",
         ]
 
 
