@@ -8,6 +8,7 @@ pytest_plugins = [
     "tests.support.demo",
     "tests.support.sound",
     "tests.support.studies",
+    "tests.support.results",
     "tests.support.window",
 ]
 

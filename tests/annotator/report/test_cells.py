@@ -1,0 +1,47 @@
+from annotator.report.cells import Reading, csv_rows
+from annotator.report.document import Column, Document, Marked, Section, Table
+from annotator.report.files import save_block
+from annotator.report.html import MOST_ROWS, html_page
+from annotator.report.terminal import plain_text
+from annotator.stats.estimate import Estimate, undefined
+
+TABLE = Table(
+    "shifts",
+    "Shifts",
+    (Column("Run"), Column("Shift (ms)", 1, 1000), Column("n", 0), Column("Unit", csv_only=True)),
+    [
+        [Marked("=咳", ["Tuned."]), Estimate(-0.00001, interval=(-0.002, 1.25)), 1200, "hour"],
+        ["b", undefined("nothing was paired"), None, "hour"],
+        ["c", Estimate(0.5, interval=(0.5, 0.5)), 3, "hour"],
+    ],
+    stamp="provisional",
+)
+
+
+def test_cells_read_with_footnotes_for_remarks_reasons_and_empty_intervals():
+    reading = Reading(TABLE)
+    assert reading.lines() == [
+        ["=咳 (a)", "0.0 [-2.0, 1,250.0]", "1,200"],
+        ["b", "undefined (b)", "–"],
+        ["c", "500.0 [500.0, 500.0] (c)", "3"],
+    ]
+    assert reading.footnotes[:2] == [("a", "Tuned."), ("b", "Undefined: nothing was paired.")]
+    assert plain_text([TABLE]).splitlines()[:5:3] == [
+        "Shifts (provisional)",
+        "=咳 (a)       0.0 [-2.0, 1,250.0]  1,200",
+    ]
+
+
+def test_csv_keeps_every_digit_and_every_caution_and_no_formula(tmp_path):
+    header, rows = csv_rows(TABLE)
+    assert header[1:4] == ["Shift (ms)", "Shift (ms), 95% low", "Shift (ms), 95% high"]
+    assert rows[0] == ["=咳", -0.01, -2, 1250, 1200, "hour", "(provisional) Tuned."]
+    assert rows[1][1:5] == [None] * 4 and "undefined: nothing was paired" in rows[1][-1]
+    saved = save_block(TABLE, tmp_path / "shifts").read_text("utf-8-sig")
+    assert "咳" in saved and not saved.splitlines()[1].startswith("=")
+
+
+def test_a_long_table_says_that_the_page_holds_only_its_start():
+    table = Table("long", "Long", [Column("n", 0)], [[n] for n in range(1000)])
+    page = html_page(Document("", "", [Section("", [table])]))
+    assert page.count("<td") == MOST_ROWS and f"The first {MOST_ROWS} of 1,000 rows" in page

@@ -1,0 +1,138 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+
+from annotator.model.records import Rater, Recording
+from annotator.report.palette import PAPER
+from annotator.ui import asking
+from annotator.ui.results.saving import SavedDialog
+from annotator.workflows.results.topics import catalogue
+from tests.support.annotating import click_button, click_row, press
+from tests.support.results import COUGHS, FALSE_ALARM, change
+from tests.support.window import dialog_of, wait_for_tasks
+
+
+@pytest.fixture
+def results(qtbot, open_window, speaker):
+    """`window, page = results(study, topic)`"""
+
+    def opened(study, topic=catalogue.PRECISION):
+        study.remember("results topic", topic.title)
+        window = open_window(study.path, lead=True)
+        window.context.show_page("Results")
+        wait_for_tasks(qtbot, window)
+        return window, window.page
+
+    return opened
+
+
+def words(widget):
+    return " ".join(each.text() for each in widget.findChildren(QLabel) if each.isVisible())
+
+
+def test_it_shows_precision_kappa_and_a_drawn_figure_and_follows_the_study(qtbot, results, rated):
+    window, page = results(rated)
+    assert page.view.tables["verdict-precision"].rows[0][-1].startswith("0.750")
+    assert page.view.tables["verdict-agreement"].rows[0][5] == "poor"
+    assert "Undefined: no item has a majority" in words(page)
+    image = page.view.figures["verdict-precision"].grab().toImage()
+    points = [(x, y) for x in range(0, image.width(), 3) for y in range(image.height())]
+    assert any(image.pixelColor(*point) == QColor(PAPER.first) for point in points)
+
+    change(rated, Rater, "C", left_out=True)
+    window.context.notice_other_changes()
+    wait_for_tasks(qtbot, window)
+    shown = [
+        page.view.tables[f"verdict-precision{way}"].rows[0][-1] for way in ("", "-every-rater")
+    ]
+    assert [text[:5] for text in shown] == ["0.857", "0.750"]
+
+
+def test_a_click_on_an_error_opens_its_audio_and_the_list_keeps_its_place(qtbot, results, rated):
+    window, page = results(rated, catalogue.ERRORS)
+    errors = page.view.tables["run-errors"]
+    errors.sortByColumn(3, Qt.SortOrder.DescendingOrder)
+    with qtbot.waitSignal(window.context.audio_requested) as asked:
+        click_row(errors, 0)
+    assert asked.args[:2] == [rated.select(Recording)[1].id, FALSE_ALARM]
+    assert window.page is not page and window.page.bench.desk.recording.name == "two.wav"
+    window.context.show_page("Results")
+    assert page.view.tables["run-errors"] is errors and errors.selected_rows() == [1]
+
+
+def test_disputed_clips_and_waveforms_open_their_audio(qtbot, results, rated):
+    window, page = results(rated, catalogue.RATERS)
+    press(window, "Down")
+    wait_for_tasks(qtbot, window)
+    disputed = page.view.tables["disputed-clips"]
+    assert len(disputed.rows) == 7 and disputed.rows[0][-2:] == ["A", "B, C"]
+    disputed.setFocus()
+    disputed.select_row(0)
+    with qtbot.waitSignal(window.context.audio_requested) as asked:
+        press(window, "Return")
+    assert asked.args[1].end == COUGHS[0].end
+
+    window.context.show_page("Results")
+    page.topics.setCurrentRow(catalogue.TOPICS.index(catalogue.EXAMPLES))
+    wait_for_tasks(qtbot, window)
+    figure = page.view.figures["typical-segments-1"]
+    with qtbot.waitSignal(window.context.audio_requested) as asked:
+        QTest.mouseClick(
+            figure, Qt.MouseButton.LeftButton, pos=figure.rect().center() + QPoint(90, 0)
+        )
+    assert asked.args[1] == FALSE_ALARM
+
+
+def test_choices_change_the_figures(qtbot, results, rated):
+    window, page = results(rated, catalogue.MEASURES)
+    assert page.view.tables["counts-total"].rows[0][1] == "8"
+    assert not page.choices.iou.isVisible()
+    page.choices.source.setFocus()
+    press(window, "End")
+    wait_for_tasks(qtbot, window)
+    assert page.view.tables["counts-total"].rows[0][1] == "2"
+    page.choices.iou.setValue(0.9)
+    press(window, "Ctrl+Down", "Ctrl+Down")
+    wait_for_tasks(qtbot, window)
+    click_button(
+        next(b for b in page.view.findChildren(QPushButton) if b.text() == "Copy the text")
+    )
+    assert "IoU ≥ 0.9" in QApplication.clipboard().text()
+
+
+def test_an_empty_topic_says_what_to_do_and_work_can_be_stopped(qtbot, results, study):
+    window, page = results(study)
+    assert page.view is None and "Judge proposals in Annotate" in words(page)
+    page.topics.setCurrentRow(catalogue.TOPICS.index(catalogue.METHODS))
+    click_button(page.cancel_button)
+    wait_for_tasks(qtbot, window)
+    assert page.view is None
+    click_button(page.retry_button)
+    wait_for_tasks(qtbot, window)
+    assert "used the method hysteresis" in words(page)
+
+
+def test_it_saves_a_table_and_a_figure(qtbot, results, rated, tmp_path, monkeypatch):
+    monkeypatch.setattr(asking, "choose_new_file", lambda _, title, suggested, kinds: suggested)
+    window, page = results(rated)
+    for kind in ("CSV", "SVG"):
+        click_button(page.findChild(QPushButton, f"save verdict-precision {kind}"))
+        wait_for_tasks(qtbot, window)
+    assert "good,8,6,2,0,0,0.75," in (tmp_path / "verdict-precision.csv").read_text("utf-8")
+    assert "Fleiss" in (tmp_path / "verdict-precision.svg").read_text("utf-8")
+
+
+def test_it_saves_the_report_and_all_files(qtbot, results, study, tmp_path, monkeypatch):
+    monkeypatch.setattr(asking, "choose_new_file", lambda _, title, suggested, kinds: suggested)
+    monkeypatch.setattr(asking, "choose_folder", lambda *_: tmp_path)
+    window, _ = results(study)
+    press(window, "Ctrl+R")
+    wait_for_tasks(qtbot, window)
+    saved = dialog_of(window, SavedDialog)
+    assert "used the method hysteresis" in saved.path.read_text("utf-8")
+    saved.reject()
+    window.trigger("results.files")
+    wait_for_tasks(qtbot, window)
+    assert (tmp_path / "test-results" / "clip-checks.svg").exists()
