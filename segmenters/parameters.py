@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self, TypeVar
 
 Value = bool | int | float | str
 V = TypeVar("V", bool, int, float, str)
@@ -79,7 +79,7 @@ def parameter(
 ) -> V:
     """Declare a field of a `Parameters` class. The default's type is the parameter's type."""
     declared = Parameter("", default, help, unit, low, high, choices, tune, hidden)
-    return cast(V, dataclasses.field(default=default, metadata={"parameter": declared}))
+    return dataclasses.field(default=default, metadata={"parameter": declared})
 
 
 @dataclass(frozen=True)

@@ -71,13 +71,13 @@ class _Nearest:
     """
 
     def fit(self, features: Floats, labels: Ints) -> Self:
-        self._examples = [features[labels == label] for label in range(labels.max() + 1)]
+        from scipy.spatial import KDTree
+
+        self._trees = [KDTree(features[labels == label]) for label in range(labels.max() + 1)]
         return self
 
     def predict_proba(self, features: Floats) -> Floats:
-        from sklearn.metrics import pairwise_distances_argmin_min
-
-        distances = [pairwise_distances_argmin_min(features, own)[1] for own in self._examples]
+        distances = [tree.query(features)[0] for tree in self._trees]
         weights = 1 / (np.transpose(distances) ** 2 + 1e-12)
         shares: Floats = weights / weights.sum(axis=1, keepdims=True)
         return shares

@@ -30,7 +30,7 @@ def air_conditioner_hum() -> Floats:
 def without_silence(noise: Floats) -> Floats:
     """Less its offset and its digital silence, which no gain could bring to the level wanted."""
     frames = noise[: len(noise) // _SILENCE_FRAME * _SILENCE_FRAME].reshape(-1, _SILENCE_FRAME)
-    kept = frames[frames.std(axis=1) > 1e-6].ravel()
+    kept: Floats = frames[frames.std(axis=1) > 1e-6].ravel()
     return kept - kept.mean() if len(kept) else kept
 
 

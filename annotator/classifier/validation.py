@@ -16,6 +16,7 @@ from annotator.model.progress import Progress, no_progress, part_of
 from annotator.stats.axis import Floats, Ints
 
 FOLDS = 10
+_TIES = 2
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,19 @@ def confidences(shares: Floats, held_out: Floats, labels: Ints) -> Floats:
     """How often the classifier was right on held-out events whose label led as clearly.
 
     A tree's own shares are nearly all 1, right or wrong. This is Platt's logistic fit instead,
-    with his softened targets, so that a few examples never give certainty.
+    with his softened targets, so that a few examples never give certainty. Two imagined ties, each
+    a toss-up, keep a close call unsure even where no held-out event was one.
     """
     from sklearn.linear_model import LogisticRegression
 
     right = held_out.argmax(axis=1) == labels
     hits, misses = int(right.sum()), int((~right).sum())
     targets = np.where(right, (hits + 1) / (hits + 2), 1 / (misses + 2))
+    leads, soft = np.append(_lead(held_out), [0] * _TIES), np.append(targets, [0.5] * _TIES)
     fit = LogisticRegression(C=100).fit(
-        np.tile(_lead(held_out), 2)[:, None],
-        np.repeat([True, False], len(labels)),
-        sample_weight=np.append(targets, 1 - targets),
+        np.tile(leads, 2)[:, None],
+        np.repeat([True, False], len(leads)),
+        sample_weight=np.append(soft, 1 - soft),
     )
     if fit.coef_.item() <= 0 or not len(shares):
         return np.full(len(shares), targets.mean())

@@ -32,6 +32,8 @@ _MAX_WORKERS = 32
 
 _isolate = False
 _may_spawn = ContextVar("may_spawn", default=True)
+_Pool = tuple[ProcessPoolExecutor, Any]
+_idle_pools: ContextVar[list[_Pool] | None] = ContextVar("idle_pools", default=None)
 _worker_shares: Any = None
 
 
@@ -49,6 +51,19 @@ def in_this_process() -> Iterator[None]:
         yield
     finally:
         _may_spawn.reset(token)
+
+
+@contextmanager
+def same_workers() -> Iterator[None]:
+    """For work in several rounds: the calls of `map_files` inside start processes only once."""
+    pools: list[_Pool] = []
+    token = _idle_pools.set(pools)
+    try:
+        yield
+    finally:
+        _idle_pools.reset(token)
+        for pool, _ in pools:
+            pool.shutdown()
 
 
 def core_count() -> int:
@@ -70,7 +85,7 @@ def map_files(
     began = time.monotonic()
     done = 0
     may_spawn = _may_spawn.get()
-    while done < len(items) and not (_isolate and may_spawn):
+    while done < len(items) and not (may_spawn and (_isolate or _idle_pools.get())):
         remaining = len(items) - done
         estimate_s = (time.monotonic() - began) / max(done, 1) * remaining
         if may_spawn and estimate_s > _WORTH_PROCESSES_S and remaining > 1 and core_count() > 1:
@@ -104,13 +119,10 @@ def _map_in_processes(
     activity: str,
     progress: Progress,
 ) -> Iterator[Result | CoughmarkError]:
-    context = multiprocessing.get_context("spawn")
-    workers = min(core_count(), len(items), _MAX_WORKERS)
-    # One slot for each file in flight, in which its worker writes how far it is.
-    shares = context.RawArray("d", 4 * workers)
-    waiting = enumerate(items)
+    idle = _idle_pools.get()
+    pool, shares = idle.pop() if idle else _new_pool()
+    waiting, finished = enumerate(items), False
     running: deque[Future[Result | CoughmarkError]] = deque()
-    pool = ProcessPoolExecutor(workers, context, _prepare_worker, (shares,))
     try:
         for done in range(len(items)):
             for index, item in itertools.islice(waiting, len(shares) - len(running)):
@@ -121,6 +133,7 @@ def _map_in_processes(
                     break
             shares[done % len(shares)] = 0
             yield running.popleft().result()
+        finished = True
     except BrokenProcessPool:
         raise CoughmarkError(WORKER_DIED) from None
     finally:
@@ -128,7 +141,19 @@ def _map_in_processes(
             # Shutting down would wait for a night's analysis to end.
             for process in list((pool._processes or {}).values()):
                 process.terminate()
-        pool.shutdown(cancel_futures=True)
+        if idle is not None and finished:
+            idle.append((pool, shares))
+        else:
+            pool.shutdown(cancel_futures=True)
+
+
+def _new_pool() -> _Pool:
+    """Its processes start as they are needed."""
+    context = multiprocessing.get_context("spawn")
+    workers = min(core_count(), _MAX_WORKERS)
+    # One slot for each file in flight, in which its worker writes how far it is.
+    shares = context.RawArray("d", 4 * workers)
+    return ProcessPoolExecutor(workers, context, _prepare_worker, (shares,)), shares
 
 
 def _prepare_worker(shares: Any) -> None:

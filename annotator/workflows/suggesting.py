@@ -24,6 +24,7 @@ from annotator.model.text import counted
 from annotator.model.work import Annotation, Verdict
 from annotator.stats.axis import Floats, Ints, overlapping, span_array
 from annotator.store.study import Study
+from annotator.workflows.parallel import same_workers
 from annotator.workflows.recordings import recordings
 from annotator.workflows.studies import find_named
 from annotator.workflows.suggesting_audio import describe_pieces
@@ -59,6 +60,7 @@ class Suggestions:
         )
 
 
+@same_workers()
 def suggest(
     study: Study,
     options: SuggestOptions = DEFAULT_OPTIONS,

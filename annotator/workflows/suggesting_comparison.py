@@ -20,7 +20,7 @@ from annotator.model.progress import Progress, no_progress, part_of
 from annotator.stats.axis import Floats, Ints
 from annotator.stats.bootstrap import cluster_sums, divide, resample, with_interval
 from annotator.store.study import Study
-from annotator.workflows.parallel import map_files
+from annotator.workflows.parallel import map_files, same_workers
 from annotator.workflows.suggesting_examples import TrainingSet, training_set
 from annotator.workflows.suggesting_options import DEFAULT_OPTIONS, SuggestOptions
 
@@ -54,6 +54,7 @@ class NoiseTest:
     scores: tuple[ProtocolScore, ...]
 
 
+@same_workers()
 def compare_classifiers(
     study: Study,
     options: SuggestOptions = DEFAULT_OPTIONS,
@@ -66,6 +67,7 @@ def compare_classifiers(
     return computed(work, training, "Comparing classifiers", part_of(progress, 0.3, 1))
 
 
+@same_workers()
 def try_in_noise(
     study: Study, options: SuggestOptions = DEFAULT_OPTIONS, progress: Progress = no_progress
 ) -> NoiseTest:

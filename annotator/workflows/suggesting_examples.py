@@ -57,6 +57,10 @@ class TrainingSet:
     problems: tuple[str, ...]
 
     @property
+    def fold_unit(self) -> str:
+        return "event" if self.sampling.unit == "clip" else self.sampling.unit
+
+    @property
     def words(self) -> str:
         counts = Counter(event.label for event in self.events)
         each = ", ".join(f"{counts[label]:,} {label}" for label in self.labels)
@@ -174,7 +178,7 @@ def _cautions(
             "the figures."
         )
     if unused := [f"{label} ({n})" for label, n in counts.items() if n and label not in names]:
-        notes.append(f"Not learnt, so taken for other labels: {', '.join(unused)}.")
+        notes.append(f"Not learnt, so such sounds get a wrong label: {', '.join(unused)}.")
     if few := [name for name in names if counts[name] < FEW_EXAMPLES]:
         notes.append(f"Under {FEW_EXAMPLES} examples, so the figures are rough: {', '.join(few)}.")
     if many := [name for name in names if counts[name] > MOST_EXAMPLES]:

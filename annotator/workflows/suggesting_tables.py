@@ -22,11 +22,10 @@ _POOLED = "Not every person has every label, so all events are pooled instead."
 
 def comparison_table(comparison: ClassifierComparison) -> Table:
     training, options = comparison.training, comparison.options
-    unit = "event" if training.sampling.unit == "clip" else training.sampling.unit
     noise = f" Trained with copies in {_noise_words(options)} too." if options.augment else ""
     return Table(
         "classifiers",
-        f"Classifiers, in {comparison.folds} folds by {unit}",
+        f"Classifiers, in {comparison.folds} folds by {training.fold_unit}",
         [Column("Classifier"), *map(_column, METRICS)],
         [
             [CLASSIFIERS[name], *(getattr(score.metrics, metric) for metric in METRICS)]
@@ -76,8 +75,8 @@ def noise_tables(test: NoiseTest) -> tuple[Table, Table]:
                 PROTOCOLS[each.name],
                 each.people,
                 each.events,
+                *(getattr(each, metric) for metric in PROTOCOL_METRICS),
             ]
-            + [getattr(each, metric) for metric in PROTOCOL_METRICS]
             for each in test.scores
         ],
         f"Tested in {_noise_words(test.options)}. Means over people, weighted by their events."

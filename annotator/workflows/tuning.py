@@ -21,6 +21,7 @@ from annotator.stats.folds import deal_folds
 from annotator.stats.matching import DEFAULT_RULE, MatchRule
 from annotator.stats.scoring import Comparison
 from annotator.store.study import Study
+from annotator.workflows.parallel import same_workers
 from annotator.workflows.recordings import open_recording
 from annotator.workflows.runs import Recipe, recipe_for
 from annotator.workflows.segmenting import configured
@@ -96,6 +97,7 @@ class Tuning:
         return f"Tuning helps: {change}."
 
 
+@same_workers()
 def tune(
     study: Study,
     method: str,

@@ -65,7 +65,7 @@ def _as_json(comparison: ClassifierComparison, in_noise: NoiseTest | None) -> di
         "labels": comparison.training.labels,
         "examples": len(comparison.training.events),
         "folds": comparison.folds,
-        "folds_by": comparison.training.sampling.unit,
+        "folds_by": comparison.training.fold_unit,
         "features": list(comparison.features),
         "classifiers": [
             {

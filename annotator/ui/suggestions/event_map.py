@@ -112,7 +112,7 @@ class EventMap(QWidget):
         painter.setPen(QPen(self.palette().base().color(), 0.7))
         painter.setBrush(QColor(colours[number % len(colours)]))
         painter.drawPolygon(
-            QPolygonF([centre + radius * QPointF(math.sin(a), -math.cos(a)) for a in angles])
+            QPolygonF([centre + QPointF(math.sin(a), -math.cos(a)) * radius for a in angles])
         )
 
     def _draw_ring(self, painter: QPainter, centre: QPointF) -> None:

@@ -67,7 +67,7 @@ class SuggestionsPage(Page):
         self.listed = ListView(EmptyState(*_NO_SUGGESTIONS, suggest()), self._reveal)
         self.map.picked.connect(self._play)
         self.listed.picked.connect(self._play)
-        self.tabs = QTabWidget()
+        self.tabs = QTabWidget(documentMode=True)
         self._lay_out()
 
     def page_actions(self) -> list[Action]:
@@ -205,7 +205,7 @@ class SuggestionsPage(Page):
 
     def _show_suggested(self, result: Suggestions) -> None:
         self.tabs.setCurrentWidget(self.listed)
-        asking.tell(self, "Suggestions", result.summary, [*result.training.notes, *result.problems])
+        asking.tell(self, "Suggestions", result.summary, [*result.problems, *result.training.notes])
 
     def _play(self, picked: Picked) -> None:
         self._audition.play(picked.recording, picked.span)

@@ -38,7 +38,8 @@ class Sheet(View):
     """Tables and remarks, one below the other."""
 
     def __init__(self, empty: EmptyState) -> None:
-        self._scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._scroller = QScrollArea(widgetResizable=True)
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
         super().__init__(empty, self._scroller)
 
     def show_parts(self, *parts: QWidget) -> None:
