@@ -29,7 +29,7 @@ class Speaker {
     try {
       // At the clips' own rate, since a buffer is resampled crudely and a whole context well.
       // With the default, short buffers, a busy computer leaves gaps in the sound.
-      this.context ??= new AudioContext({ sampleRate: this.rate, latencyHint: "playback" });
+      this.context ??= new AudioContext({ sampleRate: this.rate, latencyHint: 0.1 });
       const context = this.context;
       await context.resume();
       if (this.current !== playing) return;
@@ -38,11 +38,11 @@ class Speaker {
       playing.source = new AudioBufferSourceNode(context, { buffer });
       playing.source.connect(context.destination);
       playing.source.onended = () => end(context.state === "running");
-      const start = context.currentTime + 0.05;
-      playing.source.start(start);
+      playing.source.start();
+      const start = context.currentTime + (context.outputLatency || 0);
       const follow = () => {
         if (this.current !== playing) return;
-        wave.draw((context.currentTime - start) / buffer.duration);
+        wave.showPlayed((context.currentTime - start) / buffer.duration);
         requestAnimationFrame(follow);
       };
       follow();
@@ -57,7 +57,7 @@ class Speaker {
     if (!playing) return;
     clearTimeout(playing.timer);
     playing.source?.disconnect();
-    playing.wave.draw();
+    playing.wave.showPlayed(-1);
   }
 
   discardContext() {
@@ -69,6 +69,8 @@ class Speaker {
 class Wave {
   constructor(canvas, rate, shortestSeconds = 0) {
     Object.assign(this, { canvas, rate, shortestSeconds, samples: new Float32Array(), phases: [] });
+    this.playhead = canvas.parentNode.appendChild(document.createElement("i"));
+    this.showPlayed(-1);
     new ResizeObserver(() => this.draw()).observe(canvas);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
   }
@@ -78,7 +80,12 @@ class Wave {
     this.draw();
   }
 
-  draw(playedShare = -1) {
+  showPlayed(share) {
+    this.playhead.hidden = share < 0 || share > 1;
+    if (!this.playhead.hidden) this.playhead.style.translate = `${this.left + share * this.drawn}px`;
+  }
+
+  draw() {
     const { canvas, samples } = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     if (!width || !samples.length) return;
@@ -91,6 +98,7 @@ class Wave {
     const seconds = samples.length / this.rate;
     const drawn = Math.max(1, Math.floor((width - 16) * Math.min(1, seconds / this.shortestSeconds)));
     const left = Math.floor((width - drawn) / 2);
+    Object.assign(this, { left, drawn });
     pen.font = "600 13px system-ui, sans-serif";
     pen.textAlign = "center";
     this.phases.forEach((phase, index) => {
@@ -100,7 +108,7 @@ class Wave {
       pen.fillRect(from, 0, to - from, height);
       pen.globalAlpha = 1;
       use("--text");
-      pen.fillText(phase.name, (from + to) / 2, 17);
+      pen.fillText(phase.name, (from + to) / 2, 17, to - from - 6);
     });
     const top = this.phases.length ? 20 : 0;
     const middle = (top + height) / 2;
@@ -118,10 +126,6 @@ class Wave {
       pen.font = "13px system-ui, sans-serif";
       pen.textAlign = "right";
       pen.fillText(`${seconds.toFixed(2)} s`, width - 8, height - 8);
-    }
-    if (playedShare >= 0 && playedShare <= 1) {
-      use("--playhead");
-      pen.fillRect(left + playedShare * drawn, 0, 2, height);
     }
   }
 }

@@ -12,7 +12,7 @@ from annotator.model.text import counted
 from annotator.store.study import Study
 from annotator.workflows.listening import building
 from annotator.workflows.listening.answering import Overview, overview_of
-from annotator.workflows.listening.clips import clips_of, playable_tests
+from annotator.workflows.listening.clips import playable_tests
 from annotator.workflows.listening.importing import import_answers
 from annotator.workflows.listening.page import export_page
 from annotator.workflows.listening.practice import candidates, set_practice
@@ -149,8 +149,11 @@ def practice(
         if unknown := [number for number, _ in given if number not in ids]:
             raise file_error(study.path, f"no clip {unknown[0]}; they run from 1 to {len(ids)}")
         set_practice(study, test, {ids[number]: answer for number, answer in given})
-        total = sum(clip.practice_answer is not None for clip in clips_of(study, test))
-    say(f"“{test.name}” has {counted(total, 'practice clip')}.")
+        chosen = [each for each in candidates(study, test) if each.clip.practice_answer is not None]
+    for each in chosen:
+        if each.drawn:
+            say(f"Clip {each.number} was drawn for the test; as practice it leaves the figures.")
+    say(f"“{test.name}” has {counted(len(chosen), 'practice clip')}.")
 
 
 @command.command()

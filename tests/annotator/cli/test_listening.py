@@ -21,6 +21,9 @@ def test_from_building_to_figures(study, cli, tmp_path):
     }
     spare = next(row for row in key if row["use"] == "spare")
     assert cli("listening", "practice", study.path, "--non-single", spare["clip"]).status == 0
+    drawn = next(row["clip"] for row in key if row["use"] == "test")
+    assert "leaves the figures" in cli("listening", "practice", study.path, "--single", drawn).err
+    assert "1 practice clip" in cli("listening", "practice", study.path, "--clear", drawn).err
     (test,) = study.select(ListeningTest)
     clips = clips_of(study, test)
     assert [(c.id, c.practice_answer) for c in clips if c.practice_answer is not None] == [
