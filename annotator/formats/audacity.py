@@ -16,16 +16,18 @@ from annotator.formats.times import format_seconds, parse_time
 _KIND = "Audacity or plain text"
 _TIME = r"-?[0-9.][0-9.,:eE+-]*+(?<![,:-])"
 _TWO_TIMES = re.compile(rf"\s*({_TIME})(?:\s+(?:-->|-|–))?\s+({_TIME})(?:\s|$)(.*)")
+# A spreadsheet's error, such as #DIV/0!, is no comment.
+_NO_LABEL = re.compile(r"\s*(?:\\\t|#(?![A-Z/0]+[!?]?\t))")
 _POINT = re.compile(r"-?[0-9]+[.,][0-9]+\t[^\t0-9][^\t]*")
 
 
 def read_audacity(text: str, path: Path) -> LabelFile | None:
-    limits.refuse_above(limits.ROWS, text.count("\n"), "lines", path)
+    limits.check_lines(text, path)
     limits.refuse_above(limits.VALUES, text.count("\t"), "cells", path)
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
-        if line.strip() and not line.lstrip().startswith(("\\\t", "#"))
+        if line.strip() and not _NO_LABEL.match(line)
     ]
     if not lines:
         return LabelFile(path, _KIND, (), (("", ""),))
@@ -37,9 +39,12 @@ def read_audacity(text: str, path: Path) -> LabelFile | None:
 
 
 def _row(number: int, line: str) -> Row:
+    cells = line.split("\t")
+    if len(cells) > 1 and None not in map(parse_time, cells[:2]):
+        return make_row(number, cells)
     if times := _TWO_TIMES.match(line):
         return make_row(number, [times[1], times[2], *times[3].split("\t")])
-    return make_row(number, line.split("\t") if "\t" in line else line.split(maxsplit=2))
+    return make_row(number, cells if len(cells) > 1 else line.split(maxsplit=2))
 
 
 def _points(lines: list[tuple[int, str]], path: Path) -> LabelFile | None:

@@ -3,15 +3,19 @@
 The columns are `[file [scene]] start end [label [score]]`. A file name alone means no event.
 """
 
+import re
 from dataclasses import replace
 
 from annotator.formats.events import Event, LabelFile, coverage, label_of, refuse_reversed
 from annotator.formats.file_names import is_audio_name
 from annotator.formats.source import quoted
-from annotator.formats.table import HEADER_SEARCH_ROWS, Row, Table
+from annotator.formats.table import HEADER_SEARCH_ROWS, MISSING, Row, Table
 from annotator.formats.times import parse_number, parse_time, refuse_unclear_thousands, time_in
 
 _MOST_NAME_COLUMNS = 2
+_CAPTION = re.compile(r"[^\W\d]\D*")
+"""The first cell of a title such as `Duration, 9.8`."""
+_NO_NUMBER = MISSING | {"inf", "infinity", "none"}
 _NAME_THE_COLUMNS = "add a first line that names the columns, such as start, end and label"
 
 
@@ -57,7 +61,8 @@ def _start_column(table: Table) -> int | None:
         if all(parse_time(row.cell(column)) is not None for column in (start, start + 1))
     ]
     # Prose has two numbers in a row now and then.
-    if not starts or (table.delimiter == " " and 2 * len(starts) < len(rows)):
+    least_share = {" ": 0.5, ",": 0.25}.get(table.delimiter, 0)
+    if not starts or sum(start == min(starts) for start in starts) < least_share * len(rows):
         return None
     return min(starts)
 
@@ -67,7 +72,8 @@ def _without_titles(table: Table, start: int) -> Table:
 
     def is_data(row: Row) -> bool:
         times = [parse_time(row.cell(column)) is not None for column in (start, start + 1)]
-        detail = len(row.cells) == 2 and row.cell(0)[:1].isalpha() and not times[0]
+        first = row.cell(0).lower()
+        detail = len(row.cells) == 2 and _CAPTION.fullmatch(first) and first not in _NO_NUMBER
         return (any(times) and not detail) or (start > 0 and is_audio_name(row.cell(0)))
 
     first = next(index for index, row in enumerate(table.rows) if is_data(row))
@@ -75,7 +81,7 @@ def _without_titles(table: Table, start: int) -> Table:
         header = table.rows[first - 1]
         if table.delimiter != " ":
             cause = "it is not clear which columns hold the times; call them start and end"
-            raise table.error(cause, header)
+            raise table.unrecognised(cause, header)
     notes = tuple(table.remark("passed over as a title", row) for row in table.rows[:first])
     return replace(table, rows=table.rows[first:], notes=table.notes + notes)
 

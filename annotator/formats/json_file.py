@@ -11,7 +11,7 @@ from annotator.model.errors import file_error
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _BRACKET = re.compile(r"[\[\]{}]")
-_START = re.compile(r'\s*(?://[^\n]*\s*)?(?:\{\s*["\'}]|\[\s*[\[{\]"\d])')
+_START = re.compile(r'\s*+(?://[^\n]*+\s*+)?(?:\{\s*+["\'}]|\[\s*+[\[{\]"\d])')
 
 
 def looks_like_json(text: str) -> bool:
@@ -21,7 +21,7 @@ def looks_like_json(text: str) -> bool:
 def parse_json(text: str, path: Path) -> Any:
     # Counted first, since parsed values take far more memory than their text.
     values = sum(map(text.count, ",[{")) + text.count('"') // 2
-    limits.refuse_above(limits.VALUES, values, "values", path)
+    limits.refuse_above(limits.VALUES, max(values, sum(map(text.count, "]}"))), "values", path)
     steps = (1 if bracket in "[{" else -1 for bracket in _BRACKET.findall(_STRING.sub("", text)))
     limits.refuse_above(
         limits.NESTING, max(accumulate(steps), default=0), "levels of nesting", path

@@ -73,7 +73,10 @@ def read_label_table(table: Table) -> LabelFile:
     table, start, end = _time_columns(table)
     refuse_unclear_thousands(table, (start.column, end.column), start.unit_s)
     file = _file_column(table)
-    label, tier = table.column(LABEL_COLUMNS), table.column(("tier", "tiername", "track"))
+    # Among Adobe Audition's markers, Type is the kind of marker.
+    usual = ["name"] if "timeformat" in table.keys else LABEL_COLUMNS
+    label = table.column(name for name in usual if file is None or name != table.keys[file])
+    tier = table.column(("tier", "tiername", "track"))
     rater, score = table.column(RATER_COLUMNS), table.column(SCORE_COLUMNS)
     note, unsure = table.column(NOTE_COLUMNS), table.column(("unsure",))
     names = {"file name": file, "rater": rater}
@@ -104,7 +107,7 @@ def read_label_table(table: Table) -> LabelFile:
                 score=score_in(table, row, score),
                 unsure=row.cell(unsure).lower() in _YES,
                 note=row.cell(note),
-                line=row.line,
+                line=row.line or None,
             )
         )
     notes = list(table.notes)
@@ -159,9 +162,12 @@ def _time_columns(table: Table) -> tuple[Table, TimeColumn, TimeColumn]:
     if time := found.get("time"):
         start, end = start or time, end or (None if start else time)
     if start is None or end is None:
-        missing = f"there is no column for the {'end' if start else 'start'}"
-        cause = "the times count samples or frames; give them in seconds" if in_samples else missing
-        raise table.error(cause, table.header)
+        if in_samples:
+            raise table.error(
+                "the times count samples or frames; give them in seconds", table.header
+            )
+        cause = f"there is no column for the {'end' if start else 'start'}"
+        raise table.unrecognised(f"{cause}; for points, call the one column time", table.header)
     return table, start, end
 
 
@@ -170,16 +176,16 @@ def _first_is_no_time(table: Table, time: TimeColumn) -> bool:
 
 
 def label_rows(
-    events: Sequence[Event], silent: Sequence[str] = ()
+    events: Sequence[Event], silent: Sequence[tuple[str, str]] = ()
 ) -> tuple[list[str], list[list[Cell]]]:
     """Header and rows. Further columns appear only where they hold something.
 
-    A recording in `silent` has no event, and gets a row with its name alone.
+    Each recording and rater in `silent` has no event, and gets a row without times.
     """
     header = ["file", "tier", "start_s", "end_s", "label"]
     rows: list[list[Cell]] = [[e.recording, e.tier, e.start_s, e.end_s, e.label] for e in events]
     further = {
-        "rater": len({event.rater for event in events}) > 1,
+        "rater": len({*(event.rater for event in events), *(rater for _, rater in silent)}) > 1,
         "score": any(event.score is not None for event in events),
         "unsure": any(event.unsure for event in events),
         "note": any(event.note for event in events),
@@ -188,4 +194,5 @@ def label_rows(
         header.append(name)
         for row, event in zip(rows, events, strict=True):
             row.append(getattr(event, name))
-    return header, rows + [[name, *[None] * (len(header) - 1)] for name in silent]
+    named = ({"file": name, "rater": rater} for name, rater in silent)
+    return header, rows + [[names.get(column) for column in header] for names in named]

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from annotator.formats.audacity import audacity_text, read_audacity
 from annotator.formats.dcase import read_dcase
 from annotator.formats.events import Event, LabelFile
 from annotator.formats.file_names import is_audio_name
 from annotator.formats.json_file import looks_like_json, parse_json
+from annotator.formats.json_records import records_table
 from annotator.formats.label_studio import read_label_studio
 from annotator.formats.label_table import label_rows, read_label_table, with_label_header
 from annotator.formats.raven import read_raven
@@ -45,8 +46,7 @@ def read_labels(path: Path) -> LabelFile:
     if is_workbook(content):
         labels = _from_worksheets(read_workbook(content, path))
     elif looks_like_json(text := decode(content, path)):
-        document = parse_json(text, path)
-        labels = read_time_lists(document, path) or read_label_studio(document, path)
+        labels = _from_json(parse_json(text, path), path)
     elif not text.strip() and path.suffix.lower() in (".json", ".xlsx", ".textgrid", ".csv"):
         # Only Audacity's format says "no events" with nothing; elsewhere an export has failed.
         raise file_error(path, "the file is empty")
@@ -59,6 +59,13 @@ def read_labels(path: Path) -> LabelFile:
     if labels is None:
         raise unrecognised(path, _NO_LABELS)
     return labels
+
+
+def _from_json(document: Any, path: Path) -> LabelFile | None:
+    records = records_table(document, path)
+    if records and (headed := with_label_header(records)):
+        return replace(read_label_table(headed), kind="JSON events")
+    return read_time_lists(document, path) or read_label_studio(document, path)
 
 
 def _from_table(table: Table) -> LabelFile | None:
@@ -101,9 +108,12 @@ def label_stem(path: Path) -> str:
 
 
 def label_bytes(
-    events: Sequence[Event], to: LabelFormat, duration_s: float = 0.0, silent: Sequence[str] = ()
+    events: Sequence[Event],
+    to: LabelFormat,
+    duration_s: float = 0.0,
+    silent: Sequence[tuple[str, str]] = (),
 ) -> bytes:
-    """`duration_s` is for a TextGrid; `silent` lists, for a table, recordings with no event."""
+    """`duration_s` is for a TextGrid; `silent` is for a table, as in `label_rows`."""
     if to == "audacity":
         return audacity_text(events).encode(errors="replace")
     if to == "textgrid":

@@ -7,7 +7,7 @@ unless one rater's list tells two clips apart by them.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -19,7 +19,8 @@ from annotator.formats.source import Source, Unrecognised, find_sources, quoted,
 from annotator.formats.table import Table
 from annotator.formats.table_reader import TABLE_SUFFIXES, read_tables
 from annotator.model.errors import file_error
-from annotator.model.text import name_key, tidy
+from annotator.model.progress import Progress, no_progress
+from annotator.model.text import name_key, some_of, tidy
 
 _UNNAMED_GROUP = "ratings"
 _DEFAULT_SHEET = re.compile(
@@ -44,11 +45,13 @@ class RatingSheets:
     """What was passed over, for the user to check."""
 
 
-def read_rating_sheets(paths: Sequence[Path]) -> RatingSheets:
+def read_rating_sheets(paths: Sequence[Path], progress: Progress = no_progress) -> RatingSheets:
     """Read files and folders. Ratings that contradict each other are refused."""
     notes: list[str] = []
     files = []
-    for source in find_sources(paths, TABLE_SUFFIXES):
+    sources = find_sources(paths, TABLE_SUFFIXES)
+    for number, source in enumerate(sources):
+        progress(number / len(sources), "Reading rating sheets")
         if sheets := _read(source, notes):
             files.append(sheets)
     if not files:
@@ -62,13 +65,26 @@ def read_rating_sheets(paths: Sequence[Path]) -> RatingSheets:
         if other.single != entry.single:
             place = other_table.remark("", other.row).rstrip(": ")
             cause = f"{entry.rater} rates {quoted(entry.clip)} differently here and in {place}"
+            if other_table.path != table.path and entry.rater in table.header.cells:
+                cause += "; if each file is one rater's, call its column of ratings label"
             raise table.error(cause, entry.row)
     ratings = tuple(Rating(*key, bool(entry.single)) for key, (_, entry) in first.items())
     listed: defaultdict[str, dict[str, None]] = defaultdict(dict)
     for _, entry in entries:
         listed[entry.group][entry.clip] = None
     clips = {group: tuple(names) for group, names in listed.items()}
-    return RatingSheets(ratings, clips, tuple(notes))
+    return RatingSheets(ratings, clips, (*notes, *_lone_clips(entries)))
+
+
+def _lone_clips(entries: list[tuple[Table, Entry]]) -> Iterator[str]:
+    """A misspelt name would otherwise pass for a clip that the other raters left unrated."""
+    listers: defaultdict[str, defaultdict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for _, entry in entries:
+        listers[entry.group][entry.clip].add(entry.rater)
+    for group, by_clip in listers.items():
+        lone = [clip for clip, raters in by_clip.items() if len(raters) == 1]
+        if lone and len(set().union(*by_clip.values())) > 1:
+            yield f"{group}: only one rater lists {some_of(lone)}; is the name spelt alike by all?"
 
 
 def _read(source: Source, notes: list[str]) -> list[RatingTable]:
@@ -92,13 +108,14 @@ def _read(source: Source, notes: list[str]) -> list[RatingTable]:
 def _with_names(files: list[list[RatingTable]]) -> list[tuple[Table, Entry]]:
     """Fill in the raters and groups that the tables leave to file and sheet names."""
     stems = Counter(name_key(sheets[0].table.path.stem) for sheets in files)
+    downloads = _downloaded_sheets([sheets[0].table for sheets in files])
     named = []
     for sheets in files:
         path = sheets[0].table.path
         folder = path.absolute().parent.name
         has_twin = stems[name_key(path.stem)] > 1
         for sheet in sheets:
-            rater, group = path.stem, sheet.table.sheet
+            rater, group = downloads.get(path, (path.stem, sheet.table.sheet))
             if len(sheets) == 1 and _DEFAULT_SHEET.fullmatch(group):
                 group = ""
             if len({entry.rater for entry in sheet.entries}) > 1:
@@ -113,6 +130,15 @@ def _with_names(files: list[list[RatingTable]]) -> list[tuple[Table, Entry]]:
                 for e in sheet.entries
             ]
     return named
+
+
+def _downloaded_sheets(tables: list[Table]) -> dict[Path, tuple[str, str]]:
+    """Google Sheets saves the worksheet `rms` of the workbook `Ana` as `Ana - rms.csv`."""
+    parts = {table.path: table.path.stem.rpartition(" - ") for table in tables if not table.sheet}
+    names = {path: (book, sheet) for path, (book, _, sheet) in parts.items() if book}
+    books = {book for book, _ in names.values()}
+    sheets = {sheet for _, sheet in names.values()}
+    return names if len(books) > 1 and len(sheets) < len(names) == len(tables) else {}
 
 
 def _with_one_spelling(entries: list[tuple[Table, Entry]]) -> list[tuple[Table, Entry]]:

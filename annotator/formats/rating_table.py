@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from annotator.formats import limits
 from annotator.formats.file_names import is_audio_name
+from annotator.formats.form_answers import clips_in_rows
 from annotator.formats.source import quoted
 from annotator.formats.table import (
     FILE_COLUMNS,
@@ -27,7 +29,7 @@ _CLIP_COLUMNS = (
 _GROUP_COLUMNS = ("method", "methodname", "run", "algorithm", "system", "group", "condition")
 _VERDICT_NAME = re.compile(
     r"(is)?(single(cough)?(nonsingle)?|label|rating|verdict|judge?ment|answer|response|score|value)"
-    r"(10|01|yesno|yn|1single.*|0nonsingle.*)?"
+    r"(10|01|yesno|yn|[01](non|not)?single.*|[01](yes|no)[01](yes|no)|single1.*)?"
 )
 _RATER_NAME = re.compile(rf"({'|'.join(RATER_COLUMNS)}|student|r(?=\d)).+")
 _OTHER_NAME = re.compile(
@@ -66,6 +68,7 @@ def parse_verdict(text: str) -> bool | None:
 
 def read_rating_table(table: Table) -> RatingTable | None:
     """None for a table that holds no ratings, such as a sheet of instructions."""
+    table = clips_in_rows(table)
     table = table.with_header(_header_score) or _below_unknown_header(table)
     rater, group = table.column(RATER_COLUMNS), table.column(_GROUP_COLUMNS)
     if rater is not None and _holds_verdicts(table, rater) and not _named_verdict(table):
@@ -76,6 +79,7 @@ def read_rating_table(table: Table) -> RatingTable | None:
     columns, notes = _verdict_columns(table, {clip, rater, group}, is_long=rater is not None)
     if not columns:
         return None
+    limits.refuse_above(limits.RATINGS, len(columns) * len(table.rows), "ratings", table.path)
     entries = []
     method = ""
     named_rows = [row for row in table.rows if _is_clip(row.cell(clip))]
@@ -143,10 +147,10 @@ def _below_unknown_header(table: Table) -> Table:
             for row in rows[first + 1 :]
         ):
             first += 1
+    width = max((len(row.cells) for row in rows[:first]), default=0)
+    verdicts = [column for column in range(width) if _holds_verdicts(table, column, first)]
     for index in reversed(range(first)):
-        cells = rows[index].cells
-        verdicts = [c for c in range(len(cells)) if cells[c] and _holds_verdicts(table, c, first)]
-        if verdicts and not cells[0].endswith(":"):
+        if any(map(rows[index].cell, verdicts)) and not rows[index].cell(0).endswith(":"):
             return table.below(index)
     return replace(table, rows=table.rows[first:]).without_totals()
 
@@ -160,7 +164,13 @@ def _holds_verdicts(table: Table, column: int, first_row: int = 0) -> bool:
 
 
 def _named_verdict(table: Table) -> list[int]:
-    return [column for column, key in enumerate(table.keys) if _VERDICT_NAME.fullmatch(key)]
+    # "Rating (1/0)" has the key of "Rating 10", which is one rater's column among others.
+    numbered = Counter(key.rstrip("0123456789") for key in table.keys if key[-1:].isdigit())
+    return [
+        column
+        for column, key in enumerate(table.keys)
+        if _VERDICT_NAME.fullmatch(key) and not (key[-1].isdigit() and numbered[key[:-2]] > 1)
+    ]
 
 
 def _clip_column(table: Table, taken: set[int | None]) -> int | None:

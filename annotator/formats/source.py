@@ -24,6 +24,7 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_ACCENT_RUN = re.compile(r"[^\w\x00-\x7f](?<![^\w\x00-\x7f].)[^\w\x00-\x7f]{500}")
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
@@ -88,6 +89,13 @@ def decode(content: bytes, path: Path) -> str:
         text = text.replace(invisible, "")
     if text.startswith("```"):
         text = _CODE_FENCE.sub("", text)
+    return composed(text, path)
+
+
+def composed(text: str, path: Path) -> str:
+    """In NFC. That takes quadratic time in a run of accents, so an absurd one is refused."""
+    if not text.isascii() and _ACCENT_RUN.search(text):
+        raise file_error(path, "over the limit of 500 accents or symbols in a row")
     return unicodedata.normalize("NFC", text)
 
 

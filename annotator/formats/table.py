@@ -4,10 +4,13 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from annotator.formats import limits
 from annotator.formats.file_names import is_audio_name
+from annotator.formats.source import Unrecognised
 from annotator.model.errors import CoughmarkError, file_error
 
 HEADER_SEARCH_ROWS = 50
@@ -58,6 +61,12 @@ class Table:
     header: Row = field(default=Row(0, ()))
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        width = max((len(row.cells) for row in self.rows), default=0)
+        limits.refuse_above(
+            limits.GRID_CELLS, width * len(self.rows), "cells with blanks", self.path
+        )
+
     def below(self, index: int) -> "Table":
         """The table whose header is that row. Titles, repeated headers and totals are dropped."""
         header = self.rows[index]
@@ -81,7 +90,7 @@ class Table:
         points, _, negated_index = max(ranks, default=(0, 0, 0))
         return self.below(-negated_index) if points else None
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         return [column_key(name) for name in self.header.cells]
 
@@ -107,6 +116,10 @@ class Table:
     def error(self, cause: str, row: Row | None = None) -> CoughmarkError:
         place = f"{self.path}, sheet {self.sheet}" if self.sheet else self.path
         return file_error(place, cause, row.line or None if row else None)
+
+    def unrecognised(self, cause: str, row: Row) -> Unrecognised:
+        """For what may be a faulty table, but may as well be one of another kind."""
+        return Unrecognised(self.remark(cause, row))
 
     def remark(self, text: str, row: Row | None = None) -> str:
         return str(self.error(text, row))

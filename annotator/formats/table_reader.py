@@ -17,6 +17,8 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".od
 _DELIMITERS = "\t;,|"
 _SAMPLE_CHARACTERS = 65_536
 _DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[ \t]*$', re.IGNORECASE | re.MULTILINE)
+_ROW_NAMES_OF_R = re.compile(r'"[^\W\d].*"\n"\d+"')
+"""R's write.table numbers the rows, but leaves that column out of the header."""
 _QUOTED_CELL = re.compile(r'(?<![^,;|\s])"(?:[^"]++|"")*+"')
 
 
@@ -29,7 +31,7 @@ def read_tables(path: Path) -> list[Table]:
 
 
 def parse_table(text: str, path: Path) -> Table:
-    limits.refuse_above(limits.ROWS, text.count("\n"), "lines", path)
+    limits.check_lines(text, path)
     if declared := _DECLARED_DELIMITER.match(text):
         text = text[declared.end() :]
     known = declared and declared[1] in _DELIMITERS
@@ -39,6 +41,7 @@ def parse_table(text: str, path: Path) -> Table:
     # The zero stands for the end, which a quote that is never closed would swallow.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
+    widths: set[int] = set()
     line = 1
     try:
         for cells in reader:
@@ -49,11 +52,14 @@ def parse_table(text: str, path: Path) -> Table:
             row = make_row(line, map(unguarded, cells))
             limits.refuse_above(limits.COLUMNS, len(row.cells), "columns", path, line)
             if row.cells:
+                widths.add(len(cells) - bool(rows))
                 rows.append(row)
             line = reader.line_num + 1
     except csv.Error as error:
         cause = "a cell is too long, or a quotation mark is never closed"
         raise file_error(path, cause, line) from error
+    if len(widths) == 1 and _ROW_NAMES_OF_R.match(text):
+        rows[0] = Row(rows[0].line, ["", *rows[0].cells])
     return Table(path, rows, delimiter=delimiter)
 
 

@@ -16,7 +16,7 @@ from annotator.formats.source import quoted
 from annotator.formats.times import format_seconds, parse_time
 from annotator.model.errors import CoughmarkError, file_error
 
-_START = re.compile(r'\s*(?:File type\s*=\s*)?"(?:ooTextFile|Praat chronological)')
+_START = re.compile(r'\s*+(?:File type\s*=\s*)?"(?:ooTextFile|Praat chronological)')
 _TOKEN = re.compile(
     r'"(?P<text>(?:[^"]++|"")*+)"|![^\n]*|\[[^\]\n]*+\]?|(?P<word><\w+>|[-+.\d][^\s"]*)|[^\s"=\[]+'
 )

@@ -84,4 +84,4 @@ def refuse_unclear_thousands(table: Table, columns: Sequence[int], unit_s: float
 
 def format_seconds(seconds: float) -> str:
     """Every digit needed to read the same number back, and never an exponent."""
-    return format(Decimal(repr(float(seconds))), "f")
+    return format(Decimal(repr(round(float(seconds), 30))), "f")

@@ -1,7 +1,6 @@
 """The cells of an XLSX workbook as text. A formula gives the value that was saved with it."""
 
 import io
-import unicodedata
 import warnings
 import zipfile
 from datetime import datetime, time, timedelta
@@ -10,7 +9,7 @@ from typing import Any
 from xml.parsers import expat
 
 from annotator.formats import limits
-from annotator.formats.source import unrecognised
+from annotator.formats.source import composed, unrecognised
 from annotator.formats.table import Row, Table, make_row
 from annotator.model.errors import CoughmarkError, file_error
 
@@ -111,7 +110,7 @@ def _worksheets(content: bytes, path: Path) -> list[Table]:
             cells += len(values) or 1
             limits.refuse_above(_WORKSHEET_ROWS, line, "rows in a worksheet", path)
             limits.refuse_above(limits.VALUES, cells, "cells", path)
-            if values and (row := make_row(line, map(_text, values))).cells:
+            if values and (row := make_row(line, (_text(cell, path) for cell in values))).cells:
                 kept_rows += 1
                 limits.refuse_above(limits.ROWS, kept_rows, "rows", path)
                 limits.refuse_above(limits.COLUMNS, len(row.cells), "columns", path, line)
@@ -120,7 +119,7 @@ def _worksheets(content: bytes, path: Path) -> list[Table]:
     return tables
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, path: Path) -> str:
     match value := cell.value:
         case None:
             return ""
@@ -132,4 +131,4 @@ def _text(cell: Any) -> str:
             has_clock = value.time() != time() or "h" in cell.number_format.lower()
             return (value if has_clock else value.date()).isoformat()
         case _:
-            return unicodedata.normalize("NFC", str(value))
+            return composed(str(value), path)

@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import UTC, datetime
+from itertools import islice
 
 _MAX_FILE_NAME_BYTES = 120
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -29,6 +31,14 @@ def safe_file_name(text: str) -> str:
 def counted(count: int, noun: str, plural: str = "") -> str:
     """`1 cough`, `1,200 coughs`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def some_of(names: Iterable[str], most: int = 5) -> str:
+    """`a, b, c and 12 more`."""
+    rest = iter(names)
+    shown = ", ".join(islice(rest, most))
+    more = sum(1 for _ in rest)
+    return f"{shown} and {more:,} more" if more else shown
 
 
 def now() -> str:

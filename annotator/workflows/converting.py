@@ -10,15 +10,16 @@ from annotator.formats.events import Event, LabelFile
 from annotator.formats.labels import ONE_RECORDING_FORMATS, LabelFormat, label_bytes, label_stem
 from annotator.model.errors import file_error
 from annotator.model.progress import Progress, no_progress
-from annotator.model.text import counted, name_key
+from annotator.model.text import counted, name_key, some_of
 from annotator.workflows.importing.label_files import passed_over_notes, read_label_files
-from annotator.workflows.importing.plan import some_of
 
 
 @dataclass(frozen=True)
 class Converted:
     recordings: dict[str, list[Event]]
     """By the name that the files give, or else by the label file's stem."""
+    covered: Sequence[tuple[str, str]]
+    """Each recording and rater spoken for."""
     notes: Sequence[str]
     problems: Sequence[str]
     source: Path
@@ -30,7 +31,8 @@ class Converted:
             cause = f"it covers {several}, and {to} holds one; write to a folder instead"
             raise file_error(self.source, cause)
         events = [event for each in self.recordings.values() for event in each]
-        empty = [name for name, each in self.recordings.items() if keep_empty and not each]
+        with_events = {(event.recording, event.rater) for event in events}
+        empty = [each for each in self.covered if keep_empty and each not in with_events]
         return label_bytes(events, to, silent=empty)
 
 
@@ -46,14 +48,16 @@ def convert_labels(
     if left := [file.path.name for file in files if file.predictions]:
         notes.append(f"Not included: a model's predictions in {some_of(left)}.")
     recordings: dict[str, list[Event]] = {}
+    covered: dict[tuple[str, str], None] = {}
     for file, own_name in zip(files, _own_names(files), strict=True):
-        for name, _ in file.covered:
+        for name, rater in file.covered:
+            covered[name or own_name, rater] = None
             recordings.setdefault(name or own_name, [])
         for event in file.events:
             named = event if event.recording else replace(event, recording=own_name)
             recordings[named.recording].append(named)
     notes += passed_over_notes([path for path, _ in read.others])
-    return Converted(recordings, notes, read.problems, paths[0])
+    return Converted(recordings, list(covered), notes, read.problems, paths[0])
 
 
 def _own_names(files: Sequence[LabelFile]) -> list[str]:

@@ -27,7 +27,7 @@ _DATE = re.compile(r"\d{4}-\d\d")
 _NAMES_SHOWN = 30
 
 
-class _Condition(NamedTuple):
+class Condition(NamedTuple):
     name: str
     relation: str
     value: str
@@ -63,12 +63,12 @@ def filter_recordings(recordings: Iterable[Recording], where: Sequence[str]) -> 
     A name that no recording has is an error, so that a slip does not quietly select nothing.
     """
     candidates = list(recordings)
-    conditions = [_parsed(text) for text in where]
+    conditions = [parse_condition(text) for text in where]
     if not conditions or not candidates:
         return candidates
     facts = [facts_of(recording) for recording in candidates]
     keys = {name: column_key(name) for name in {name for each in facts for name in each}}
-    groups: dict[object, list[_Condition]] = {}
+    groups: dict[object, list[Condition]] = {}
     for condition in conditions:
         key = column_key(condition.name)
         if key not in keys.values():
@@ -86,11 +86,11 @@ def filter_recordings(recordings: Iterable[Recording], where: Sequence[str]) -> 
     return [recording for recording, each in zip(candidates, facts, strict=True) if meets(each)]
 
 
-def _parsed(text: str) -> _Condition:
+def parse_condition(text: str) -> Condition:
     match = _CONDITION.fullmatch(text)
     if not match:
         raise CoughmarkError(f"{quoted(text)} is not NAME=VALUE (or !=, <, <=, >, >=)")
-    condition = _Condition(match[1].strip(), match[2].replace("==", "="), match[3].strip())
+    condition = Condition(match[1].strip(), match[2].replace("==", "="), match[3].strip())
     orderable = parse_number(condition.value) is not None or _DATE.match(condition.value)
     if condition.relation in _ORDERINGS and not orderable:
         raise CoughmarkError(f"{quoted(text)} must compare with a number or a date like 2024-03-31")

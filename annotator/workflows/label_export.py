@@ -1,13 +1,14 @@
 """Writing the gold standard, a rater's work or a run as label files."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from annotator.formats.atomic import write_file
 from annotator.formats.events import Event
-from annotator.formats.file_names import path_parts, without_audio_suffix
+from annotator.formats.file_names import is_audio_name, path_parts, without_audio_suffix
 from annotator.formats.labels import ONE_RECORDING_FORMATS, SUFFIXES, LabelFormat, label_bytes
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
@@ -15,6 +16,7 @@ from annotator.model.text import counted, name_key, safe_file_name
 from annotator.store.study import Study
 from annotator.workflows.filtering import filter_recordings
 from annotator.workflows.sources import GOLD, RecordingEvents, Source, source_events
+from annotator.workflows.studies import SUFFIX as STUDY_SUFFIX
 from annotator.workflows.studies import unused_name
 
 
@@ -61,7 +63,7 @@ def export_labels(
         write_folder(target, events, to, lengths_s, overwrite, part_of(progress, 0.5, 1))
     else:
         rows = [event for each in events.values() for event in each]
-        empty = [name for name, each in events.items() if not each]
+        empty = [(name, "") for name, each in events.items() if not each]
         write_new(target, label_bytes(rows, to, silent=empty), overwrite)
     notes = list(found.notes)
     if partly := sum(not _whole(each) for each in chosen):
@@ -97,21 +99,26 @@ def write_folder(
 def _file_names(names: Sequence[str], suffix: str) -> dict[str, Path]:
     """`a.txt` for `a.wav`; but `a.wav.txt` and `a.mp3.txt` where both are there."""
     safe = {name: "/".join(map(safe_file_name, path_parts(name))) for name in names}
-    sharing: dict[str, list[str]] = {}
-    for name in names:
-        sharing.setdefault(name_key(without_audio_suffix(safe[name])), []).append(name)
-    paths = {}
-    for alike in sharing.values():
-        taken: list[str] = []
-        for name in alike:
-            stem = without_audio_suffix(safe[name]) if len(alike) == 1 else safe[name]
-            taken.append(unused_name(stem, taken))
-            paths[name] = Path(taken[-1] + suffix)
+    uses = Counter(name_key(without_audio_suffix(each)) for each in safe.values())
+    paths: dict[str, Path] = {}
+    taken: set[str] = set()
+    for name, whole in safe.items():
+        stem = without_audio_suffix(whole)
+        stem = stem if uses[name_key(stem)] == 1 else whole
+        stem = unused_name(stem, taken) if name_key(stem) in taken else stem
+        taken.add(name_key(stem))
+        paths[name] = Path(stem + suffix)
     return paths
 
 
 def _refuse_existing(paths: Sequence[Path], overwrite: bool) -> None:
-    if not overwrite and (taken := [path for path in paths if os.path.lexists(path)]):
+    taken = [path for path in paths if os.path.lexists(path)]
+    for path in taken:
+        if path.is_dir():
+            raise file_error(path, "is a folder; name a file in it")
+        if path.suffix.lower() == STUDY_SUFFIX or is_audio_name(path.name):
+            raise file_error(path, "a study or a recording is never overwritten with labels")
+    if taken and not overwrite:
         more = f", as do {counted(len(taken) - 1, 'other')}" if len(taken) > 1 else ""
         raise AlreadyExists(f"{taken[0]}: already exists{more}; choose another place, or overwrite")
 

@@ -33,6 +33,9 @@ from annotator.workflows.studies import open_study
 )
 @tier_option
 @click.option(
+    "--recording", default="", metavar="NAME", help="The audio for files not named after theirs."
+)
+@click.option(
     "--replace", is_flag=True, help="Replace the rater's annotations in these recordings."
 )
 @click.option(

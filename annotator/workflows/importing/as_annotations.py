@@ -9,12 +9,12 @@ from annotator.model.draft import SAME_EVENT_IOU
 from annotator.model.ids import derived_id
 from annotator.model.records import Rater, Recording
 from annotator.model.span import Span
-from annotator.model.text import counted
+from annotator.model.text import counted, some_of
 from annotator.model.work import Annotation, Finished, finished_id
 from annotator.store.deletions import deleted_by_raters
 from annotator.store.study import Study
 from annotator.workflows.importing.placing import Placed, Track
-from annotator.workflows.importing.plan import Outcome, some_of
+from annotator.workflows.importing.plan import Outcome
 from annotator.workflows.recordings import recordings
 
 _NOTES = {

@@ -9,8 +9,7 @@ from annotator.formats.labels import LABEL_SUFFIXES, read_labels
 from annotator.formats.source import Unrecognised, find_sources
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress
-from annotator.model.text import counted, name_key
-from annotator.workflows.importing.plan import some_of
+from annotator.model.text import counted, name_key, some_of
 
 
 @dataclass(frozen=True)

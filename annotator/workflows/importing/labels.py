@@ -1,48 +1,32 @@
 """Importing label files, as raters' work or as a run."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from pathlib import Path
 
-from annotator.formats.source import quoted
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
-from annotator.model.records import COUGH, Label, Rater, Record
-from annotator.model.text import counted, name_key, tidy
+from annotator.model.records import Label, Rater, Record
+from annotator.model.text import counted, name_key, some_of
 from annotator.store.study import Study
 from annotator.workflows.importing.as_annotations import as_annotations
 from annotator.workflows.importing.as_run import as_run
 from annotator.workflows.importing.label_files import LabelFiles, read_label_files
-from annotator.workflows.importing.placing import Placed, Track, place
-from annotator.workflows.importing.plan import Outcome, Plan, carry_out, some_of
+from annotator.workflows.importing.label_mapping import with_study_labels
+from annotator.workflows.importing.label_options import LabelOptions
+from annotator.workflows.importing.placing import Track, place
+from annotator.workflows.importing.plan import Outcome, Plan, carry_out
 from annotator.workflows.studies import (
-    MAX_NAME_CHARACTERS,
     checked_name,
-    labels_named,
     raters_named,
 )
 
-EVERY_OTHER_LABEL = "*"
-MAX_OFFSET_S = 1e9
-MAX_NEW_LABELS = 1000
-_HEADER = ("File", "Format", "Recording", "Goes to", "Labels")
+__all__ = ["LabelOptions", "RaterNeeded", "import_labels", "plan_labels"]
+
+_HEADER = ("File", "Recording", "Labels", "Goes to", "Format")
 
 
-@dataclass(frozen=True)
-class LabelOptions:
-    rater: str | None = None
-    """Where the files name several annotators, each keeps their own name instead."""
-    run: str | None = None
-    finished: bool = False
-    """The recordings without labels hold no event."""
-    offset_s: float = 0.0
-    mapping: Mapping[str, str] = field(default_factory=dict)
-    """From the files' label to the study's, or to "" to leave it out."""
-    tiers: Sequence[str] = ()
-    replace: bool = False
-    """The files take the place of the rater's annotations in the recordings that they cover."""
-    skip_unmatched: bool = False
+class RaterNeeded(CoughmarkError):
+    """Neither the options nor the files say whose work it is."""
 
 
 def import_labels(
@@ -57,10 +41,10 @@ def import_labels(
 def plan_labels(
     study: Study, read: LabelFiles, options: LabelOptions, progress: Progress = no_progress
 ) -> Plan:
-    _check(options)
+    options.check()
     revision = study.revision()
     files = read.chosen(options.tiers, predictions=options.run is not None)
-    placement = place(study, read, files, options.offset_s, options.skip_unmatched, progress)
+    placement = place(study, read, files, options, progress)
     notes, problems = placement.notes, placement.problems
     notes += [
         f"{file.path}: its model's predictions are not a rater's work; import them as a run"
@@ -72,7 +56,7 @@ def plan_labels(
         return Plan(
             "Import labels", revision, (), "Nothing to import.", _HEADER, (), notes, problems
         )
-    tracks, labels = _with_study_labels(study, placement.tracks, options.mapping, notes)
+    tracks, labels = with_study_labels(study, placement.tracks, options.mapping, notes)
     in_doubt = bool(problems or (placement.unmatched and not options.skip_unmatched))
     if options.finished and in_doubt:
         cause = "no other recording was marked finished, since labels that stayed out may be theirs"
@@ -90,7 +74,7 @@ def plan_labels(
         outcome = _as_one_run(study, tracks, options, finish)
     owners = [rater.name for rater in raters] or [f"run {options.run}"] * len(tracks)
     rows = [
-        (track.file.path.name, track.file.kind, track.recording.name, owner, len(track.events))
+        (track.file.path.name, track.recording.name, len(track.events), owner, track.file.kind)
         for track, owner in zip(tracks, owners, strict=True)
     ]
     named: list[Record] = [*labels, *dict.fromkeys(raters)]
@@ -111,65 +95,6 @@ def plan_labels(
     )
 
 
-def label_counts(read: LabelFiles, options: LabelOptions) -> dict[str, int]:
-    """Each label as the files first spell it, the most frequent first."""
-    files = read.chosen(options.tiers, predictions=options.run is not None)
-    spellings: dict[str, str] = {}
-    counts: Counter[str] = Counter()
-    for label, count in Counter(e.label for file in files for e in file.events).items():
-        counts[spellings.setdefault(name_key(label), tidy(label))] += count
-    return dict(counts.most_common())
-
-
-def _check(options: LabelOptions) -> None:
-    if options.run is not None and options.rater is not None:
-        raise CoughmarkError("Import labels as a rater's work or as a run, not both.")
-    if options.run is not None and options.replace:
-        raise CoughmarkError("A run is never edited, so it cannot be replaced; name a new one.")
-    if not abs(options.offset_s) <= MAX_OFFSET_S:
-        raise CoughmarkError(f"The offset must be a number of seconds, up to {MAX_OFFSET_S:,.0f}.")
-
-
-def _with_study_labels(
-    study: Study, tracks: list[Track], mapping: Mapping[str, str], notes: list[str]
-) -> tuple[list[Track], list[Label]]:
-    given = Counter(event.label for track in tracks for _, event in track.events)
-    mapped = {name_key(old): tidy(new) for old, new in mapping.items()}
-    known = {name_key(label.name) for label in study.select(Label)}
-    others = mapped.pop(EVERY_OTHER_LABEL, None)
-    targets = {}
-    for label in given:
-        usual = tidy(label) if others is None or name_key(label) in known else others
-        targets[label] = mapped.get(name_key(label), usual)
-        if len(targets[label]) > MAX_NAME_CHARACTERS:
-            path, line = next(
-                (t.file.path, e.line) for t in tracks for _, e in t.events if e.label == label
-            )
-            cause = f"the label {quoted(label)} is over {MAX_NAME_CHARACTERS} characters; map it"
-            raise file_error(path, cause, line)
-    kept = [label for label in given if targets[label]]
-    if len({name_key(targets[label]) for label in kept} - known) > MAX_NEW_LABELS:
-        cause = f"over the limit of {MAX_NEW_LABELS:,} new labels; map all others (*) to one"
-        raise file_error(tracks[0].file.path, cause)
-    labels = dict(zip(kept, labels_named(study, (targets[each] for each in kept)), strict=True))
-    if dropped := [f"{label} ({given[label]:,})" for label in given if label not in labels]:
-        notes.append(f"Left out, as asked: {some_of(dropped, 20)}.")
-    if unused := mapped.keys() - set(map(name_key, given)):
-        notes.append(f"Mapped, but not in the files: {some_of(sorted(unused))}.")
-    if labels and all(label.name != COUGH for label in labels.values()):
-        notes.append(f"None of these labels is {COUGH}, so none counts as one unless it is mapped.")
-
-    def relabelled(track: Track) -> Track:
-        events = [
-            Placed(span, e if e.label == label.name else replace(e, label=label.name))
-            for span, e in track.events
-            if (label := labels.get(e.label))
-        ]
-        return track._replace(events=events)
-
-    return list(map(relabelled, tracks)), list(dict.fromkeys(labels.values()))
-
-
 def _annotators(tracks: Sequence[Track]) -> list[str]:
     return list({name_key(t.annotator): t.annotator for t in tracks if t.annotator}.values())
 
@@ -184,7 +109,7 @@ def _raters(study: Study, tracks: list[Track], rater: str | None, notes: list[st
     names = [(track.annotator if own_names else "") or rater for track in tracks]
     if None in names:
         path = tracks[names.index(None)].file.path
-        raise file_error(path, "it does not say whose labels these are; name a rater or a run")
+        raise RaterNeeded(f"{path}: it does not say whose labels these are; name a rater or a run")
     return raters_named(study, (name or "" for name in names))
 
 

@@ -2,23 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from annotator.formats.coughvid import read_sidecar
-from annotator.formats.metadata_table import Facts, read_metadata, with_metadata_header
+from annotator.formats.metadata_table import (
+    PARTICIPANT_COLUMNS,
+    Facts,
+    read_metadata,
+    with_metadata_header,
+)
 from annotator.formats.source import Unrecognised, find_sources, quoted, unrecognised
 from annotator.formats.table import Row, Table
 from annotator.formats.table_reader import TABLE_SUFFIXES, read_tables
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Recording
-from annotator.model.text import counted
+from annotator.model.text import counted, some_of
 from annotator.store.study import Study
 from annotator.workflows.filtering import facts_of
 from annotator.workflows.importing.metadata_keys import RowMatcher
-from annotator.workflows.importing.pairing import AmbiguousName, RecordingIndex
-from annotator.workflows.importing.plan import Plan, carry_out, some_of
+from annotator.workflows.importing.pairing import AmbiguousName
+from annotator.workflows.importing.plan import Plan, carry_out
 from annotator.workflows.importing.sidecars import with_facts
 
 ROLES = ("key", "participant", "class", "start time")
@@ -99,7 +104,7 @@ def plan_metadata(
 
 
 class _Reader:
-    """Files are taken in turn, so one may give the participants that the next is keyed by."""
+    """Tables are taken in turn, so one may give the participants that the next is keyed by."""
 
     def __init__(
         self, study: Study, recordings: Mapping[str, Recording], columns: Mapping[str, str]
@@ -107,16 +112,14 @@ class _Reader:
         self.recordings = dict(recordings)
         self.described: set[str] = set()
         self.column_names: dict[str, None] = {}
-        self._study, self._columns = study, columns
-        self._index = RecordingIndex(study, (r for r in recordings.values() if not r.is_clip))
-        self._matcher: RowMatcher | None = None
+        self._columns = columns
+        self._matcher = RowMatcher(study, list(recordings.values()))
 
     def take(self, path: Path) -> list[str]:
         reading = self._sidecar(path) if path.suffix.lower() == ".json" else self._tables(path)
         for recording_id, facts in reading.facts:
             self.recordings[recording_id] = with_facts(self.recordings[recording_id], facts)
             self.described.add(recording_id)
-        self._matcher = None
         return reading.notes
 
     def _sidecar(self, path: Path) -> _Reading:
@@ -124,7 +127,7 @@ class _Reader:
         if facts is None:
             raise unrecognised(path, "not a JSON object of facts about one recording")
         try:
-            recording = self._index.of_label_file(path)
+            recording = self._matcher.index.of_label_file(path)
         except AmbiguousName as error:
             raise file_error(path, str(error)) from None
         if recording is None:
@@ -132,26 +135,33 @@ class _Reader:
         return _Reading([(recording.id, facts)])
 
     def _tables(self, path: Path) -> _Reading:
-        self._matcher = self._matcher or RowMatcher(self._study, list(self.recordings.values()))
         tables = [table for table in read_tables(path) if table.rows]
         headed = [with_metadata_header(table) for table in tables]
         for table in filter(None, headed):
             self.column_names |= dict.fromkeys(filter(None, table.header.cells))
         reading = _Reading()
         for whole, below in zip(tables, headed, strict=True):
-            if below is None or not self._read_table(below, self._matcher, reading):
+            if below is None or not self._read_table(below, reading):
                 reading.notes.append(whole.remark(f"passed over: {_NO_MATCH}"))
         if not reading.facts:
             unnamed = "it needs a first line that names its columns, such as file and participant"
             raise unrecognised(path, _NO_MATCH if any(headed) else unnamed)
         return reading
 
-    def _read_table(self, table: Table, matcher: RowMatcher, reading: _Reading) -> bool:
-        keyed = matcher.match(table, self._columns.get("key", ""))
+    def _read_table(self, table: Table, reading: _Reading) -> bool:
+        people = {key: facts.participant for key, facts in reading.facts if facts.participant}
+        current = [
+            replace(each, participant=people[key]) if key in people else each
+            for key, each in self.recordings.items()
+        ]
+        keyed = self._matcher.match(table, current, self._columns.get("key", ""))
         if keyed is None:
             return False
         rows = [row for row in table.rows if keyed.ids_by_line[row.line]]
-        read = read_metadata(table, keyed.column, self._columns)
+        columns = dict(self._columns)
+        if keyed.names_people and table.column(PARTICIPANT_COLUMNS) is None:
+            columns["participant"] = columns.get("participant") or table.header.cell(keyed.column)
+        read = read_metadata(table, keyed.column, columns)
         said: defaultdict[str, list[tuple[Row, Facts]]] = defaultdict(list)
         for row, facts in read.rows:
             for recording_id in keyed.ids_by_line[row.line]:

@@ -22,40 +22,45 @@ class Keyed(NamedTuple):
     words: str
     """How rows were matched, for the report."""
     ids_by_line: dict[int, list[str]]
+    names_people: bool
+    """A key stands for several recordings, so it is the participant unless a column is."""
 
 
 class RowMatcher:
     def __init__(self, study: Study, recordings: Sequence[Recording]) -> None:
-        self._whole = RecordingIndex(study, (each for each in recordings if not each.is_clip))
+        self.index = RecordingIndex(study, (each for each in recordings if not each.is_clip))
         self._clips = RecordingIndex(study, (each for each in recordings if each.is_clip))
-        self._by_participant: defaultdict[str, list[Recording]] = defaultdict(list)
         self._by_beginning: defaultdict[str, list[Recording]] = defaultdict(list)
         for recording in recordings:
-            self._by_participant[name_key(recording.participant)].append(recording)
             file = name_key(path_parts(recording.name)[-1])
             for separator in _SEPARATOR.finditer(file):
                 self._by_beginning[file[: separator.start()]].append(recording)
 
-    def match(self, table: Table, key: str = "") -> Keyed | None:
+    def match(self, table: Table, recordings: Sequence[Recording], key: str = "") -> Keyed | None:
         """By the first column that fits any recording: a file name before an id or a person."""
+        by_participant: defaultdict[str, list[Recording]] = defaultdict(list)
+        for recording in recordings:
+            by_participant[name_key(recording.participant)].append(recording)
         for columns in [[named_column(table, key)]] if key else _candidates(table):
             name = table.keys[columns[0]] if columns[0] < len(table.keys) else ""
             is_person = bool(key) or name in (*PARTICIPANT_COLUMNS, "id")
             ways: dict[str, Callable[[str], Sequence[Recording]]] = {
                 "file name": lambda text: self._file(text, table),
-                "participant": lambda text: self._by_participant.get(name_key(text), ()),
-                "folder": self._whole.in_folder,
+                "participant": lambda text: by_participant.get(name_key(text), ()),
+                "folder": self.index.in_folder,
                 "the start of the file name": lambda t: self._by_beginning.get(name_key(t), ()),
             }
             for way, find in list(ways.items())[: None if is_person else 1]:
                 ids = {row.line: _ids(table, row, columns, find) for row in table.rows}
                 if any(ids.values()):
                     titles = ", ".join(table.header.cell(column) for column in columns)
-                    return Keyed(columns[0], f"{titles} (as {way})", ids)
+                    return Keyed(
+                        columns[0], f"{titles} (as {way})", ids, way != "file name" and name == "id"
+                    )
         return None
 
     def _file(self, name: str, table: Table) -> list[Recording]:
-        found = self._whole.named(name, table.path) or self._clips.named(name, table.path)
+        found = self.index.named(name, table.path) or self._clips.named(name, table.path)
         return [found] if found else []
 
 

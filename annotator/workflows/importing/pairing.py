@@ -21,7 +21,8 @@ from annotator.store.study import Study
 from annotator.workflows.recordings import audio_path
 
 _UPLOAD_PREFIX = re.compile(r"[0-9a-f]{8}-(.+)")
-_LABELS_ENDING = re.compile(r"(.+?)[ ._-]+(?:labels?|annotations?|events|segments|label track)")
+_NO_NAME = re.compile(r"label[ _]track|labels?(?: 1)?|annotations?|events|segments|ground[ _]truth")
+_LABELS_ENDING = re.compile(rf"(.+?)[ ._-]+(?:{_NO_NAME.pattern})")
 _NOT_IN_UPLOAD_NAMES = re.compile(r"[^-\w.]")
 
 
@@ -50,10 +51,12 @@ class RecordingIndex:
         self._by_folder: defaultdict[tuple[str, str], list[_Entry]] = defaultdict(list)
         self._by_upload_name: defaultdict[str, list[_Entry]] = defaultdict(list)
         self._below: defaultdict[str, list[Recording]] = defaultdict(list)
+        self._by_place: defaultdict[tuple[str, ...], list[Recording]] = defaultdict(list)
         for recording in recordings:
             self._by_name[name_key(recording.name)] = recording
             place = str(audio_path(study, recording)) if recording.path else recording.name
             entry = _Entry(recording, _backwards(place))
+            self._by_place[tuple(entry.parts[1:])].append(recording)
             for folder in {*_backwards(recording.name)[1:], *entry.parts[1:2]}:
                 self._below[folder].append(recording)
             # A relinked file may have been renamed, and is then known by both names.
@@ -84,13 +87,19 @@ class RecordingIndex:
         return _only(entries, name, file, folders)
 
     def of_label_file(self, path: Path) -> Recording | None:
-        """The recording of the same stem: `a.txt`, `a.wav.txt` or `a_labels.txt` for `a.wav`."""
+        """The recording of the same stem: `a.txt`, `a.wav.txt` or `a_labels.txt` for `a.wav`.
+
+        A file called just `labels.txt` goes with the recording beside it, if there is only one.
+        """
         folders = _folders_of(path)
         for file in _readings(name_key(label_stem(path))):
             if entries := self._candidates(without_audio_suffix(file), folders):
                 if len(entries) > 1:
                     entries = _in_like_folders(entries, folders)
                 return _only(entries, label_stem(path), file, folders)
+        if _NO_NAME.fullmatch(name_key(label_stem(path))):
+            beside = self._by_place.get(tuple(folders), [])
+            return beside[0] if len(beside) == 1 else None
         return None
 
     def in_folder(self, name: str) -> list[Recording]:

@@ -1,13 +1,11 @@
 """Putting the events of label files on a study's recordings, in samples."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from annotator.audio.discovery import AUDIO_SUFFIXES
-from annotator.audio.identity import fingerprint
 from annotator.formats.events import Event, LabelFile
 from annotator.formats.labels import label_stem
 from annotator.formats.source import quoted
@@ -15,15 +13,24 @@ from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress
 from annotator.model.records import Recording
 from annotator.model.span import Span
-from annotator.model.text import counted
+from annotator.model.text import counted, some_of
 from annotator.store.study import Study
 from annotator.workflows.importing.label_files import LabelFiles, passed_over_notes
+from annotator.workflows.importing.label_options import LabelOptions
+from annotator.workflows.importing.namesakes import (
+    audio_beside,
+    lies_beside_other_audio,
+    namesakes,
+    rival_files,
+)
 from annotator.workflows.importing.pairing import AmbiguousName, RecordingIndex
-from annotator.workflows.importing.plan import some_of
 from annotator.workflows.recordings import audio_path, recordings
 
 _ROUNDING_S = 0.01
 """An edge this little outside the audio comes from rounding, and is not worth a note."""
+
+_Found = dict[str, Recording | None]
+"""By the name that a file gives; the empty name stands for the file's own."""
 
 
 class Placed(NamedTuple):
@@ -53,40 +60,54 @@ def place(
     study: Study,
     read: LabelFiles,
     files: Sequence[LabelFile],
-    offset_s: float,
-    skip_unmatched: bool,
+    options: LabelOptions,
     progress: Progress,
 ) -> Placement:
     index = RecordingIndex(study, recordings(study))
     placement = Placement(problems=list(read.problems))
-    of_other_audio = []
+    paired: list[tuple[LabelFile, _Found]] = []
     for number, file in enumerate(files):
         progress(number / len(files), "Matching labels to recordings")
         try:
-            found = _recordings_in(study, index, file)
-            lost = [name for name, recording in found.items() if recording is None]
-            if lost == [""] and _audio_beside(file.path):
-                of_other_audio.append(file.path.name)
-                continue
-            if lost and len(lost) == len(found) and file.events and not skip_unmatched:
-                name = quoted(lost[0] or label_stem(file.path))
-                raise file_error(file.path, f"the study has no recording called {name}")
-            tracks, notes = _tracks(file, found, offset_s, skip_unmatched)
+            paired.append((file, _recordings_in(study, index, file, options.recording)))
         except CoughmarkError as error:
             placement.problems.append(str(error))
-            continue
-        placement.tracks += tracks
-        placement.notes += [*file.notes, *notes]
-        with_events = {event.recording for event in file.events}
-        placement.unmatched += [name or file.path.name for name in lost if name in with_events]
+    unnamed = [(file, found.get("")) for file, found in paired if file.covered == (("", ""),)]
+    rivals = rival_files({file.path: audio_path(study, own) for file, own in unnamed if own})
+    of_other_audio = []
+    for file, found in paired:
+        try:
+            if file.path in rivals:
+                raise file_error(file.path, rivals[file.path])
+            if found == {"": None} and not options.recording and audio_beside(file.path):
+                of_other_audio.append(file.path.name)
+            else:
+                _add(placement, file, found, options)
+        except CoughmarkError as error:
+            placement.problems.append(str(error))
     if placement.unmatched:
         names = f"{counted(len(placement.unmatched), 'name')}: {some_of(placement.unmatched)}"
         placement.notes.append(f"Left out, as the study has no such recording: labels for {names}.")
     if of_other_audio:
         names = f"{counted(len(of_other_audio), 'file')}: {some_of(of_other_audio)}"
         placement.notes.append(f"Left out, as their audio is not in the study: {names}.")
+    files_for = Counter((t.recording.name, t.annotator) for t in placement.tracks if t.events)
+    if shared := [name for (name, _), count in files_for.items() if count > 1]:
+        placement.notes.append(f"Labelled by more than one file: {some_of(shared)}.")
     _sort_others(read, index, placement)
     return placement
+
+
+def _add(placement: Placement, file: LabelFile, found: _Found, options: LabelOptions) -> None:
+    lost = [name for name, recording in found.items() if recording is None]
+    if file.events and len(lost) == len(found) and not options.skip_unmatched:
+        name = quoted(lost[0] or options.recording or label_stem(file.path))
+        raise file_error(file.path, f"the study has no recording called {name}")
+    tracks, notes = _tracks(file, found, options.offset_s, options.skip_unmatched)
+    placement.tracks += tracks
+    placement.notes += [*file.notes, *notes]
+    with_events = {event.recording for event in file.events}
+    placement.unmatched += [name or file.path.name for name in lost if name in with_events]
 
 
 def _sort_others(read: LabelFiles, index: RecordingIndex, placement: Placement) -> None:
@@ -105,42 +126,35 @@ def _sort_others(read: LabelFiles, index: RecordingIndex, placement: Placement) 
     placement.notes += passed_over_notes(passed_over)
 
 
-def _recordings_in(
-    study: Study, index: RecordingIndex, file: LabelFile
-) -> dict[str, Recording | None]:
-    found = {}
+def _recordings_in(study: Study, index: RecordingIndex, file: LabelFile, chosen: str) -> _Found:
+    found: _Found = {}
+    names_for: defaultdict[Path, list[str]] = defaultdict(list)
     for name in dict.fromkeys(name for name, _ in file.covered):
         try:
-            found[name] = index.named(name, file.path) if name else index.of_label_file(file.path)
+            given = name or chosen
+            found[name] = index.named(given, file.path) if given else _own(study, index, file.path)
         except AmbiguousName as error:
             line = next((event.line for event in file.events if event.recording == name), None)
             raise file_error(file.path, str(error), line if name else None) from None
-    own, beside = found.get(""), _audio_beside(file.path) if "" in found else None
-    if own and beside and _is_other_audio(beside, audio_path(study, own), own):
-        found[""] = None
+        if recording := found[name]:
+            names_for[audio_path(study, recording)].append(name)
+    for audio, names in names_for.items():
+        found |= dict.fromkeys(namesakes(names, audio, file.path))
     return found
 
 
-def _audio_beside(path: Path) -> Path | None:
-    stem = label_stem(path)
-    names = (stem + ending for suffix in AUDIO_SUFFIXES for ending in (suffix, suffix.upper()))
+def _own(study: Study, index: RecordingIndex, path: Path) -> Recording | None:
     try:
-        return next(filter(Path.is_file, map(path.with_name, names)), None)
-    except (OSError, ValueError):
-        return None
-
-
-def _is_other_audio(beside: Path, known: Path, recording: Recording) -> bool:
-    """`p2/cough.txt` lies beside its own audio, and is not for the study's `p1/cough.wav`."""
-    return (
-        beside.suffix.lower() == known.suffix.lower()
-        and beside.parent.resolve() != known.parent.resolve()
-        and fingerprint(beside) != recording.fingerprint
-    )
+        own = index.of_label_file(path)
+    except AmbiguousName:
+        if audio_beside(path):
+            return None
+        raise
+    return None if own and lies_beside_other_audio(path, own, audio_path(study, own)) else own
 
 
 def _tracks(
-    file: LabelFile, found: dict[str, Recording | None], offset_s: float, skip_outside: bool
+    file: LabelFile, found: _Found, offset_s: float, skip_outside: bool
 ) -> tuple[list[Track], list[str]]:
     placed: defaultdict[tuple[str, str], list[Placed]] = defaultdict(list)
     shortened = outside = 0

@@ -1,8 +1,7 @@
 """An import is first a plan, which can be shown, and then one change to the study."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 
 from annotator.model.errors import file_error
 from annotator.model.progress import Progress, no_progress
@@ -58,11 +57,3 @@ def carry_out(study: Study, plan: Plan, progress: Progress = no_progress) -> Pla
             progress(start / len(plan.put), "Saving")
             writer.put_all(plan.put[start : start + _BATCH])
     return plan
-
-
-def some_of(names: Iterable[str], most: int = 5) -> str:
-    """`a, b, c and 12 more`."""
-    rest = iter(names)
-    shown = ", ".join(islice(rest, most))
-    more = sum(1 for _ in rest)
-    return f"{shown} and {more:,} more" if more else shown

@@ -1,0 +1,1 @@
+"""Dialogs that import labels, ratings and metadata, and export labels."""

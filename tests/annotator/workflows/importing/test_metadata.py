@@ -1,0 +1,123 @@
+import json
+from datetime import datetime
+
+import pytest
+
+from annotator.model.records import Recording
+from annotator.workflows.adding import add_recordings
+from annotator.workflows.importing.metadata import import_metadata
+from tests.support.studies import write_bursts
+from tests.support.tables import SPELLINGS, write, write_workbook
+
+
+def facts(study):
+    return {r.name: (r.participant, r.class_name) for r in study.select(Recording) if r.participant}
+
+
+def add(study, tmp_path, *names):
+    for seed, name in enumerate(names, 5):
+        write_bursts(tmp_path / "more" / name, [], 0.1, seed)
+    return add_recordings(study, [tmp_path / "more"])
+
+
+def test_participants_and_classes_however_the_table_was_saved(study, tmp_path):
+    text = "file_name,participant,class\none.wav,José,asthma\ntwo.wav,007,healthy\n"
+    import_metadata(study, [write(tmp_path / "t.csv", text)])
+    assert facts(study) == {"one.wav": ("José", "asthma"), "two.wav": ("007", "healthy")}
+    for name, spelt in SPELLINGS.items():
+        plan = import_metadata(study, [write(tmp_path / "t.csv", spelt(text))])
+        assert plan.summary == "New metadata for 0 recordings; 2 had it already.", name
+
+
+def test_the_virufy_common_data_format(study, tmp_path, cli):
+    text = (
+        ",row,source,patient_id,cough_detected,audio_path,audio_type,age,pcr_test_result,"
+        "pcr_test_result_inferred,covid_symptoms\n"
+        "0,0,coughvid,p1,0.98,virufy-cdf/audio/one.webm,cough,34,untested,positive,True\n"
+        "1,1,coughvid,p9,0.10,virufy-cdf/audio/nine.webm,cough,,untested,negative,False\n"
+    )
+    outcome = cli("import-metadata", study.path, write(tmp_path / "cdf.csv", text))
+    assert facts(study) == {"one.wav": ("p1", "positive")}
+    assert study.select(Recording)[0].metadata["cough_detected"] == "0.98"
+    assert "no recording for 1 row: virufy-cdf/audio/nine.webm" in outcome.err
+    assert "Nothing is said of 1 recording: two.wav" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("names", "text"),
+    [
+        (["x1/heavy.wav", "x1/shallow.wav"], "id,covid_status\nx1,healthy\n"),
+        (["x1_a.wav", "x1-b.wav"], "subject,diagnosis\nx1,healthy\n"),
+        (["a.wav", "b.wav"], "patient,cough,breath,status\nx1,a.wav,b.wav,healthy\n"),
+    ],
+    ids=["by folder", "by the start of the name", "several files in a row"],
+)
+def test_a_row_for_each_person(study, tmp_path, names, text):
+    add(study, tmp_path, *names, "x10_a.wav")
+    import_metadata(study, [write(tmp_path / "t.csv", text)])
+    assert facts(study) == dict.fromkeys(names, ("x1", "healthy"))
+
+
+def test_one_table_may_give_the_participants_that_the_next_is_keyed_by(study, tmp_path):
+    path = write_workbook(
+        tmp_path / "t.xlsx",
+        files=[["file", "participant"], ["one", "p1"], ["two", "p1"]],
+        people=[["participant", "class"], ["p1", "asthma"]],
+    )
+    import_metadata(study, [path])
+    assert set(facts(study).values()) == {("p1", "asthma")}
+
+
+def test_columns_can_be_named(study, tmp_path, cli):
+    path = write(tmp_path / "t.csv", "Nr,Datei,Wer,Befund\n1,one,p1,Asthma\n")
+    options = ("--key", "datei", "--participant", "Wer", "--class", "Befund")
+    assert cli("import-metadata", study.path, path, *options).status == 0
+    assert facts(study) == {"one.wav": ("p1", "Asthma")}
+
+
+@pytest.mark.parametrize(
+    "start",
+    ["2024-03-25 22:30", "25/03/2024 22:30", "3/25/2024 10:30 PM", datetime(2024, 3, 25, 22, 30)],  # noqa: DTZ001
+)
+def test_start_times(study, tmp_path, start):
+    import_metadata(
+        study, [write_workbook(tmp_path / "t.xlsx", s=[["file", "start"], ["one", start]])]
+    )
+    assert study.select(Recording)[0].start_time == "2024-03-25T22:30:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (
+            "file,start_time\none.wav,03/04/2024 22:30\n",
+            "line 2: the start time '03/04/2024 22:30'",
+        ),
+        (
+            "file,participant\ntwo.wav,p3\none.wav,p1\none,p2\n",
+            "line 4: the participant of one.wav",
+        ),
+        ("file,participant\nsix.wav,p1\n", "no column names a recording of the study"),
+        ("one.wav,p1\n", "a first line that names its columns"),
+    ],
+)
+def test_an_unclear_table_changes_nothing(study, tmp_path, cli, text, cause):
+    revision = study.revision()
+    outcome = cli("import-metadata", study.path, write(tmp_path / "t.csv", text))
+    assert (outcome.status, outcome.err.count("\n"), study.revision()) == (1, 1, revision)
+    assert cause in outcome.err
+
+
+def test_sidecars_come_with_the_audio_and_a_damaged_one_is_reported(study, tmp_path):
+    sidecar = json.dumps({"status": "COVID-19", "expert_labels_1": {"quality": "good"}})
+    write(tmp_path / "more" / "a.json", sidecar)
+    damaged = write(tmp_path / "more" / "b.json", sidecar[:20])
+    write(tmp_path / "more" / "c.json", '{"start_times": [], "end_times": []}')
+    added = add(study, tmp_path, "a.wav", "b.wav", "c.wav")
+    assert [each.class_name for each in added.recordings] == ["COVID-19", "", ""]
+    assert added.recordings[0].metadata["expert_labels_1.quality"] == "good"
+    (note,) = added.notes
+    assert "b.json, line 1: not valid JSON" in note
+    write(damaged, sidecar)
+    assert not import_metadata(study, [tmp_path / "more"]).problems
+    assert study.get(Recording, added.recordings[1].id).class_name == "COVID-19"
