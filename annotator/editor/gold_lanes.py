@@ -1,5 +1,6 @@
 """How a disagreement reads: a lane and a line for each rater, and one for the gold standard."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from annotator.editor.lanes import Lane, Mark, Style
@@ -7,7 +8,7 @@ from annotator.editor.marks import SIGNS, annotation_mark
 from annotator.model.records import COUGH, Rater
 from annotator.model.span import Span
 from annotator.stats.disputes import Event, Kind
-from annotator.workflows.gold import RecordingGold, Work
+from annotator.workflows.gold import Work
 from annotator.workflows.settling import Case, anonymous_order
 
 GOLD = "gold"
@@ -55,9 +56,19 @@ def rater_lanes(work: Work, case: Case, seats: list[Seat]) -> list[Lane]:
     ]
 
 
-def gold_lane(gold: RecordingGold) -> Lane:
-    marks = map(_event_mark, gold.events)
-    return Lane(GOLD, "Gold", marks, editable=True, drawable=True, on_waveform=True)
+class GoldLane(Lane):
+    """The gold standard of one recording. Only what has changed is marked anew."""
+
+    def __init__(self) -> None:
+        super().__init__(GOLD, "Gold", editable=True, drawable=True, on_waveform=True)
+        self._events: Sequence[Event] = ()
+
+    def show(self, events: Sequence[Event]) -> None:
+        if events is not self._events:
+            old, new = set(map(id, self._events)), set(map(id, events))
+            gone = [mark_id(e.span, e.label) for e in self._events if id(e) not in new]
+            self.replace(gone, (_event_mark(event) for event in events if id(event) not in old))
+            self._events = events
 
 
 def mark_id(span: Span, label: str) -> str:

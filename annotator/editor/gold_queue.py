@@ -5,17 +5,16 @@ It shows only what has been saved.
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
-from operator import attrgetter
 
+from annotator.editor.gold_update import after_change
 from annotator.model.errors import CoughmarkError
 from annotator.model.history import Reversal
+from annotator.model.sheet import Edit
 from annotator.model.span import Span
 from annotator.model.work import Decision
-from annotator.stats.disputes import Dispute, apply_decisions
 from annotator.store.study import Study
 from annotator.workflows import settling
-from annotator.workflows.gold import GoldStandard, RecordingGold, gold_standard
+from annotator.workflows.gold import GoldStandard
 from annotator.workflows.settling import Case
 
 
@@ -92,27 +91,18 @@ class GoldQueue:
         return settling.holding(case, [*kept, changed] if changed else kept)
 
     def decide(self, decision: Decision, title: str) -> None:
-        case = self._current()
-        settling.decide(self._study, case, decision, title)
-        if case.dispute.outdated:
-            self._reread(case.recording.id)
-        else:
-            # Finding a whole night's consensus again would slow every key.
-            (decided,) = apply_decisions([case.dispute], [decision], {})
-            self._put(_with_dispute(case.gold, case.dispute, decided))
+        self._take(settling.decide(self._study, self._current(), decision, title))
 
     def withdraw(self) -> None:
-        case = self._current()
-        settling.withdraw(self._study, case)
-        self._reread(case.recording.id)
+        self._take(settling.withdraw(self._study, self._current()))
 
     def reverse(self, step: Callable[[Study], Reversal | None]) -> Reversal | None:
         """Undo or redo, and go to where that happened."""
-        reversal = step(self._study)
-        for record in (*reversal.put, *reversal.deleted)[:1] if reversal else ():
-            if isinstance(record, Decision):
-                self._reread(record.recording_id)
-                self.go_to(record.recording_id, record.span)
+        if reversal := step(self._study):
+            self._take(reversal)
+            for record in (*reversal.put, *reversal.deleted)[:1]:
+                if isinstance(record, Decision):
+                    self.go_to(record.recording_id, record.span)
         return reversal
 
     def _current(self) -> Case:
@@ -120,14 +110,8 @@ class GoldQueue:
             raise CoughmarkError("There is no disagreement to settle.")
         return self.case
 
-    def _reread(self, recording_id: str) -> None:
-        for fresh in gold_standard(self._study, recording_id=recording_id).recordings:
-            self._put(fresh)
-
-    def _put(self, fresh: RecordingGold) -> None:
-        recording_id = fresh.recording.id
-        recordings = (fresh if g.recording.id == recording_id else g for g in self.gold.recordings)
-        self.gold = replace(self.gold, recordings=tuple(recordings))
+    def _take(self, change: Edit | Reversal) -> None:
+        self.gold = after_change(self.gold, change)
         self._list()
 
     def _list(self) -> None:
@@ -138,19 +122,9 @@ class GoldQueue:
             if not self.only_waiting or case.dispute.waiting or case.dispute.decision
         ]
         self.index = max(min(self.index, len(self.cases) - 1), 0)
-        now = self.case
-        if (
-            before
-            and now
-            and (now.recording, now.dispute.span) != (before.recording, before.dispute.span)
-        ):
+        if before and self.case and _place(self.case) != _place(before):
             self.go_to(before.recording.id, before.dispute.span)
 
 
-def _with_dispute(gold: RecordingGold, old: Dispute, new: Dispute) -> RecordingGold:
-    gone = set(map(id, old.events))
-    events = [*(event for event in gold.events if id(event) not in gone), *new.events]
-    return gold._replace(
-        events=sorted(events, key=attrgetter("span", "label")),
-        disputes=[new if dispute is old else dispute for dispute in gold.disputes],
-    )
+def _place(case: Case) -> tuple[str, Span]:
+    return case.recording.id, case.dispute.span

@@ -8,6 +8,7 @@ from annotator.model.errors import CoughmarkError
 from annotator.model.history import LEAD, Reversal
 from annotator.model.ids import derived_id
 from annotator.model.records import COUGH, Rater, Recording
+from annotator.model.sheet import Edit
 from annotator.model.span import Span
 from annotator.model.work import Annotation, Decision
 from annotator.stats.disputes import Dispute
@@ -97,19 +98,16 @@ def holding(case: Case, events: Events) -> Decision:
     return decision_for(dispute, events)
 
 
-def decide(study: Study, case: Case, decision: Decision, title: str = "Decide") -> None:
-    with study.change(title, LEAD, "gold") as writer:
-        writer.delete(*_superseded(case))
-        writer.put(decision)
+def decide(study: Study, case: Case, decision: Decision, title: str = "Decide") -> Edit:
+    return _save(study, Edit(title, (decision,), tuple(_superseded(case))))
 
 
-def withdraw(study: Study, case: Case) -> None:
+def withdraw(study: Study, case: Case) -> Edit:
     """Leave this place to the raters' vote again."""
     decisions = [*filter(None, [case.dispute.decision]), *case.dispute.outdated]
     if not decisions:
         raise CoughmarkError("Nothing has been decided there.")
-    with study.change("Withdraw a decision", LEAD, "gold") as writer:
-        writer.delete(*decisions)
+    return _save(study, Edit("Withdraw a decision", (), tuple(decisions)))
 
 
 def undo_decision(study: Study) -> Reversal | None:
@@ -118,6 +116,13 @@ def undo_decision(study: Study) -> Reversal | None:
 
 def redo_decision(study: Study) -> Reversal | None:
     return undo.redo(study, LEAD, "gold")
+
+
+def _save(study: Study, change: Edit) -> Edit:
+    with study.change(change.title, LEAD, "gold") as writer:
+        writer.delete(*change.deleted)
+        writer.put(*change.put)
+    return change
 
 
 def _superseded(case: Case) -> list[Decision]:

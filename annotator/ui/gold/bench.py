@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from annotator.editor import gold_lanes
-from annotator.editor.gold_lanes import GOLD, Seat, event_of, mark_id
+from annotator.editor.gold_lanes import GOLD, GoldLane, Seat, event_of, mark_id
 from annotator.editor.gold_queue import GoldQueue
 from annotator.editor.lanes import Lane
 from annotator.model.errors import CoughmarkError
@@ -38,7 +38,7 @@ class Bench(QWidget):
         self.seats: list[Seat] = []
         self._rater_lanes: list[Lane] = []
         self._laid_out: tuple[object, ...] = ()
-        self._gold_lane: tuple[object, Lane] | None = None
+        self._gold_lane = GoldLane()
         self.heading = Heading(context.window.trigger)
         self.timeline = Timeline()
         for track in ("sd", "ste", "zcr", "rms"):
@@ -62,7 +62,7 @@ class Bench(QWidget):
         return self.queue.case if self.queue else None
 
     def work_on(self, queue: GoldQueue | None) -> None:
-        self.queue, self._laid_out, self._gold_lane = queue, (), None
+        self.queue, self._laid_out = queue, ()
         if queue:
             self.show_case(arriving=True, play=False)
         else:
@@ -82,9 +82,9 @@ class Bench(QWidget):
         if self._laid_out != (case.recording.id, self.seats):
             self._laid_out = case.recording.id, self.seats
             self._rater_lanes = gold_lanes.rater_lanes(queue.gold.work, case, self.seats)
-        if self._gold_lane is None or self._gold_lane[0] is not case.gold:
-            self._gold_lane = case.gold, gold_lanes.gold_lane(case.gold)
-        timeline.set_lanes([*self._rater_lanes, self._gold_lane[1]])
+            self._gold_lane = GoldLane()
+        self._gold_lane.show(case.gold.events)
+        timeline.set_lanes([*self._rater_lanes, self._gold_lane])
         timeline.set_selected(None, case.dispute.span)
         self.heading.show_case(case)
         self.choices.show_case(case, self.seats)

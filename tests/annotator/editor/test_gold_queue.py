@@ -1,0 +1,63 @@
+"""The queue updates only around a decision. That must equal working everything out afresh."""
+
+import random
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+
+from annotator.editor.gold_lanes import GoldLane
+from annotator.editor.gold_queue import GoldQueue
+from annotator.model.errors import CoughmarkError
+from annotator.model.work import Annotation, Decision
+from annotator.workflows import settling
+from annotator.workflows.gold import gold_standard
+from tests.support.copies import mark
+
+
+def unsettle(study, dice):
+    with study.change("Edit") as writer:
+        for each in study.select(Annotation):
+            if dice.random() < 0.15:
+                writer.delete(each)
+            elif dice.random() < 0.15:
+                writer.put(replace(each, span=each.span._replace(end=each.span.end + 900)))
+
+
+def act(queue, dice):
+    case = queue.case
+    rater = dice.choice(queue.gold.work.raters)
+    drawn = case.dispute.span.widened(dice.randrange(5000)).clamped(case.recording.frames)
+    dice.choice(
+        [
+            lambda: queue.decide(settling.taking(case, rater), "Take"),
+            lambda: queue.decide(settling.holding(case, []), "Nothing"),
+            lambda: queue.decide(queue.with_drawn(drawn), "Draw"),
+            queue.withdraw,
+            lambda: queue.reverse(settling.undo_decision),
+            lambda: queue.reverse(settling.redo_decision),
+        ]
+    )()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_random_decisions_show_what_a_fresh_reading_gives(study, seed):
+    dice = random.Random(seed)
+    for rater in "ABC":
+        starts_s = sorted(dice.uniform(0, 4.3) for _ in range(8))
+        labels = ["cough"] * 4 + ["speech"]
+        mark(
+            study, rater, *((s, s + dice.uniform(0.1, 0.4), dice.choice(labels)) for s in starts_s)
+        )
+    for _ in range(3):
+        queue, lane = GoldQueue(study, gold_standard(study)), GoldLane()
+        for _ in range(25):
+            queue.index = dice.randrange(len(queue.cases))
+            with suppress(CoughmarkError):
+                act(queue, dice)
+            fresh = gold_standard(study).recordings
+            assert queue.gold.recordings == fresh
+            lane.show(queue.gold.recordings[0].events)
+            assert [each.span for each in lane.marks] == [each.span for each in fresh[0].events]
+        unsettle(study, dice)
+    assert study.count(Decision) > 3
