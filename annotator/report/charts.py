@@ -53,7 +53,7 @@ class Bars:
     """None is missing, and is hatched so that it cannot pass for zero."""
     axis: str
     partial: Sequence[bool] = ()
-    """Bars to draw hollow."""
+    """Bars to draw pale."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,8 @@ from annotator.report.cells import Reading
 from annotator.report.document import Block, Document, Figure, Note, Table, stamped_title
 from annotator.report.drawing import figure_svg
 
-MOST_ROWS = 200
+MOST_ROWS = 1000
+_MOST_PRINTED_WHOLE = 100
 _ROWS_KEPT_TOGETHER = 8
 _ROOMY_CHARACTERS = 95
 
@@ -56,7 +57,14 @@ def html_page(document: Document, progress: Progress = no_progress) -> str:
 
 
 def _look(reading: Reading) -> str:
-    """A long table may break across pages, and a roomy one has intervals beside their figures."""
+    """A long table may break across pages. A vast one scrolls, and only its start is printed.
+    A roomy one has intervals beside their figures.
+    """
     columns = zip(*reading.lines(), strict=True)
     width = sum(3 + max(6, *map(len, column)) for column in columns)
-    return "long " * (len(reading) > _ROWS_KEPT_TOGETHER) + "roomy" * (width <= _ROOMY_CHARACTERS)
+    looks = {
+        "long": len(reading) > _ROWS_KEPT_TOGETHER,
+        "vast": len(reading) > _MOST_PRINTED_WHOLE,
+        "roomy": width <= _ROOMY_CHARACTERS,
+    }
+    return " ".join(look for look, applies in looks.items() if applies)

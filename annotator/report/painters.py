@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
@@ -106,7 +107,10 @@ def _histogram(chart: Histogram, axes: Axes, palette: Palette) -> None:
     beyond = int(((values < low) | (values > high)).sum())
     axes.set_xlabel(f"{chart.axis}\n{beyond:,} beyond the ends" if beyond else chart.axis)
     axes.set_ylabel(chart.counted)
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    if chart.limits:
+        axes.set_xticks([low, (low + high) / 2, high])
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
 
 
@@ -138,15 +142,12 @@ def _bars(chart: Bars, axes: Axes, palette: Palette, most_labels: int) -> None:
     if not count:
         return _nothing(axes, palette)
     top = 1.05 * max(1, *(value or 0 for value in chart.values))
-    hollow = chart.partial or [False] * count
-    for is_hollow in (False, True):
-        bars = [
-            (n, v) for n, v in enumerate(chart.values) if v is not None and hollow[n] == is_hollow
-        ]
-        if bars:
-            places, heights = zip(*bars, strict=True)
-            fill = (palette.first, 0.25 if is_hollow else 1.0)
-            axes.bar(places, heights, 0.8, color=fill, edgecolor=palette.first, linewidth=0.8)
+    pale = chart.partial or [False] * count
+    known = [(n, value) for n, value in enumerate(chart.values) if value is not None]
+    # One collection, since a year of hours would take many seconds as separate bars.
+    outlines = [[(n - 0.4, 0), (n - 0.4, v), (n + 0.4, v), (n + 0.4, 0)] for n, v in known]
+    fills = [(palette.first, 0.25 if pale[n] else 1.0) for n, _ in known]
+    axes.add_collection(PolyCollection(outlines, fc=fills, ec=palette.first, lw=0.8))
     missing = [n for n, value in enumerate(chart.values) if value is None]
     # Dashes rather than a hatch pattern, which Qt's SVG reader would not draw.
     for share in np.linspace(0.04, 0.96, 16) if missing else ():

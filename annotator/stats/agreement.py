@@ -29,7 +29,6 @@ Ratings = NDArray[np.int8]
 
 _LANDIS_KOCH = ((0.2, "slight"), (0.4, "fair"), (0.6, "moderate"), (0.8, "substantial"))
 _ONE_CATEGORY = "all the ratings are the same, so chance alone would give full agreement"
-_NO_MAJORITY = "no item has a majority"
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,7 +133,7 @@ def agreement(
         observed = 1 - divide(2 * clashes, items * raters * (raters - 1))
         share = divide(yeses, items * raters)
         kappa = 1 - divide(1 - observed, 2 * share * (1 - share))
-        none = "no item was judged by every rater"
+        none = "no clip was judged by every rater"
         return (
             int(items[0]),
             with_interval(observed, none),
@@ -168,6 +167,7 @@ def agreement(
     fleiss_items, observed, kappa = fleiss(yes, no, len(names))
     alpha, ac1 = _alpha_and_ac1(totals(*_tolerant_columns(yes, no)))
     decided = int(single[0] + non_single[0])
+    undecided = "no clip has a majority" if len(ratings) else "no clip has been rated"
     return Agreement(
         items=len(ratings) + unrated,
         single=int(single[0]),
@@ -175,9 +175,9 @@ def agreement(
         ties=len(ratings) - decided,
         unrated=unrated,
         precision=(
-            wilson(int(single[0]), decided, _NO_MAJORITY)
+            wilson(int(single[0]), decided, undecided)
             if sampling.unit == "clip"
-            else with_interval(divide(single, single + non_single), _NO_MAJORITY)
+            else with_interval(divide(single, single + non_single), undecided)
         ),
         fleiss_items=fleiss_items,
         observed_agreement=observed,
@@ -211,7 +211,7 @@ def _cohen(first: str, second: str, cells: Floats) -> PairKappa:
         only_second + neither
     )
     kappa = divide(2 * (both * neither - only_first * only_second), chance_clashes)
-    none = "they judged no item in common"
+    none = "they judged no clip in common"
     return PairKappa(
         first,
         second,
@@ -237,5 +237,5 @@ def _alpha_and_ac1(totals: Floats) -> tuple[Estimate, Estimate]:
     share = divide(yes_shares, items)
     chance = 2 * share * (1 - share)
     ac1 = 1 - divide(clash_shares, pairable) / (1 - chance)
-    none = "no item was judged by two raters"
+    none = "no clip was judged by two raters"
     return with_interval(alpha, _ONE_CATEGORY if pairable[0] else none), with_interval(ac1, none)

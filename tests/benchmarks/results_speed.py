@@ -6,6 +6,8 @@ Five simulated raters judge 20,000 proposals of four runs. Each time is for a fr
 nothing is shared between rows. Levels and SNR, which read the audio, are not part of it.
 """
 
+import os
+import time
 from functools import partial
 
 import numpy as np
@@ -100,23 +102,60 @@ def tables(path, chosen):
     return [Reading(table).lines() for table in shown]
 
 
+def window_cost(path):
+    """From choosing Results to its first tables on the screen."""
+    from annotator.ui.application import prepare_application
+    from annotator.ui.window import MainWindow
+
+    application = prepare_application()
+    window = MainWindow()
+    window.show()
+    assert window.open_study(path)
+    window.context.set_role(None, is_lead=True)
+    window.context.show_page("Raters")
+
+    def wait_until(condition):
+        while not condition():
+            application.processEvents()
+            time.sleep(0.002)
+
+    def appear():
+        window.context.show_page("Results")
+        wait_until(lambda: window.page.view)
+        window.repaint()
+
+    wait_until(lambda: not len(window.tasks))
+    bootstrap._kept_weights.cache_clear()
+    cost, _ = call_cost(appear)
+    window.context.show_page("Raters")
+    window.close_study()
+    return cost
+
+
+def print_row(study, topics_shown, cost):
+    verdict = "met" if cost[0] <= TARGET_S else "MISSED"
+    print(
+        f"| {study} | {topics_shown} | {cost[0]:.2f} s | {cost[1]:.2f} s | {verdict} |", flush=True
+    )
+
+
 def main():
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    os.environ["COUGHMARK_HOME"] = str(FOLDER / "settings")
     use_one_core()
-    cases = [
-        ("1,000 recordings", reviewed, "all three on verdicts", VERDICT_TOPICS),
-        ("20,000 ready-cut clips", ready_cut, "all three on verdicts", VERDICT_TOPICS),
-        *(("1,000 recordings", reviewed, topic.title, [topic]) for topic in GOLD_TOPICS),
-        ("1,000 recordings", reviewed, "all of these", VERDICT_TOPICS + GOLD_TOPICS),
-    ]
+    studies = {"1,000 recordings": built(reviewed), "20,000 ready-cut clips": built(ready_cut)}
+    cases = [(title, "The three on verdicts", VERDICT_TOPICS) for title in studies]
+    cases += [("1,000 recordings", topic.title, [topic]) for topic in GOLD_TOPICS]
     print("| Study | Topics | Time | CPU time | |\n|---|---|---|---|---|")
-    for title, records, name, chosen in cases:
-        path = built(records)
-        with open_study(path) as study:
+    for title, name, chosen in cases:
+        with open_study(studies[title]) as study:
             assert study.count(Verdict) == 100_000
-        costs = [call_cost(partial(tables, path, chosen))[0] for _ in range(3)]
-        wall_s, cpu_s, _ = np.median(costs, axis=0)
-        verdict = "met" if wall_s <= TARGET_S else "MISSED"
-        print(f"| {title} | {name} | {wall_s:.2f} s | {cpu_s:.2f} s | {verdict} |", flush=True)
+        costs = [call_cost(partial(tables, studies[title], chosen))[0] for _ in range(3)]
+        print_row(title, name, np.median(costs, axis=0))
+    together = partial(tables, studies["1,000 recordings"], VERDICT_TOPICS + GOLD_TOPICS)
+    print_row("1,000 recordings", "All eight at once", call_cost(together)[0])
+    for title, path in studies.items():
+        print_row(title, "The Results page, in the window", window_cost(path))
 
 
 if __name__ == "__main__":

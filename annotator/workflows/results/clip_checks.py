@@ -17,6 +17,10 @@ from annotator.workflows.parallel import map_files
 from annotator.workflows.recordings import audio_path, open_verified
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
 from annotator.workflows.sources import SourceEvents, label_name, unread_notes
+from segmenters.signal import ArraySignal
+
+_MOST_SAMPLES_HELD = 1 << 23
+"""A shorter recording is decoded once for all the sources."""
 
 
 class ClipChecks(NamedTuple):
@@ -77,8 +81,10 @@ def check_clips(
 def _measure(job: _Job, progress: Progress) -> dict[str, RecordingSnr]:
     snrs = {}
     with open_verified(job.path, job.recording) as audio:
+        short = audio.frames <= _MOST_SAMPLES_HELD
+        signal = ArraySignal(audio.read(0, audio.frames), audio.rate) if short else audio
         for number, (name, events) in enumerate(job.events.items()):
             step = part_of(progress, number / len(job.events), (number + 1) / len(job.events))
             clips = [event.span for event in events if event.label == job.label]
-            snrs[name] = recording_snr(audio, clips, [event.span for event in events], step)
+            snrs[name] = recording_snr(signal, clips, [event.span for event in events], step)
     return snrs

@@ -15,7 +15,7 @@ from annotator.stats.cohen_mcfarlane import SegmentTable
 from annotator.stats.count_agreement import BlandAltman, bland_altman
 from annotator.stats.estimate import Estimate
 from annotator.stats.scoring import Comparison, EdgeErrors
-from segmenters.registry import METHODS
+from annotator.workflows.results.training import training_notes
 
 
 class Spot(NamedTuple):
@@ -83,24 +83,14 @@ class RunScore:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = []
-        if self.tuned_on:
-            scored = counted(self.recordings, "scored recording")
-            notes.append(f"Tuned on {self.tuned_on:,} of the {scored}, which flatters it.")
+        notes = training_notes(self.run, self.tuned_on, self.recordings)
         if self.from_own_proposals:
             events = counted(self.from_own_proposals, "gold event")
             notes.append(f"{events} started from its own proposals, which flatters it.")
-        if data := trained_on(self.run):
-            notes.append(f"It comes trained on {data}; any of those recordings here flatter it.")
         if self.not_analysed:
             recordings = counted(self.not_analysed, "finished recording")
             notes.append(f"Not scored on {recordings} that it did not analyse.")
         return tuple(notes)
-
-
-def trained_on(run: Run) -> str:
-    """The data behind the weights or examples that its method comes with, if it has any."""
-    return METHODS[run.method].trained_on if run.kind == "method" and run.method in METHODS else ""
 
 
 def run_score(

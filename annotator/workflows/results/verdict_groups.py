@@ -45,7 +45,7 @@ class VerdictGroup:
 
     @property
     def title(self) -> str:
-        return self.name if self.test is None else f"{self.name} (listening test {self.test})"
+        return self.name if self.test is None else f"{self.name} ({self.test})"
 
     @property
     def disputed(self) -> list[RatedClip]:
@@ -138,7 +138,7 @@ def _differences(
     sampling, clusters = clustering([clip for clips, _ in tables.values() for clip in clips])
     every = precision_draws([ratings for _, ratings in tables.values()], clusters, sampling)
     draws = dict(zip(tables, every, strict=True))
-    reason = "one of them has no item with a majority"
+    reason = "one of them has no clip with a majority"
     return [
         PrecisionDifference(a, b, test, with_interval(draws[a] - draws[b], reason), sampling)
         for a, b in combinations(draws, 2)

@@ -23,6 +23,7 @@ from annotator.store.result_rows import VerdictRow, proposal_rows, verdict_rows
 from annotator.store.study import Study
 from annotator.workflows.gold import left_out_notes
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
+from annotator.workflows.results.training import training_notes
 from annotator.workflows.results.verdict_groups import (
     Answers,
     Clip,
@@ -66,7 +67,9 @@ def verdict_agreement(study: Study, options: ResultOptions = DEFAULT_OPTIONS) ->
             key = (test.id if test else None, run.id)
             if key in clips if test else key in rows or run.id not in tested:
                 answers = Answers(run.name, test.name if test else None, run.id, clips[key])
-                gathered.append(_filled(answers, rows[key], names, options.with_bulk))
+                _fill(answers, rows[key], names, options.with_bulk)
+                answers.notes = [*_disclosures(run, answers), *answers.notes]
+                gathered.append(answers)
 
     numbers = {recording.id: number for number, recording in enumerate(recordings)}
 
@@ -118,9 +121,15 @@ def _by_clip(rated: Sequence[Clip], seed: int) -> tuple[Sampling, Ints]:
     return Sampling("clip", len(rated), seed), np.arange(len(rated), dtype=np.int64)
 
 
-def _filled(
+def _disclosures(run: Run, answers: Answers) -> list[str]:
+    rated = (answers.clips[key].recording for key in set().union(*answers.by_rater.values()))
+    scored = {recording.id for recording in rated if recording}
+    return training_notes(run, len(scored & set(run.tuned_on)), len(scored)) if scored else []
+
+
+def _fill(
     answers: Answers, rows: Sequence[VerdictRow], names: dict[str, str], with_bulk: bool
-) -> Answers:
+) -> None:
     by_rater = answers.by_rater
     by_rater.update({name: {} for name in names.values()})
     repeats = []
@@ -147,4 +156,3 @@ def _filled(
     }
     uncounted = {"bulk verdict": bulk, "open verdict": still_open}
     answers.notes = [f"Not counted: {counted(n, noun)}." for noun, n in uncounted.items() if n]
-    return answers

@@ -62,10 +62,10 @@ def test_a_study_gives_a_group_for_each_run(cli, rated):
     chance = (13**2 + 11**2) / 24**2
     assert good["fleiss_kappa"] == pytest.approx(((7 / 3 + 1) / 8 - chance) / (1 - chance))
     assert (poor["unrated"], poor["precision"], poor["fleiss_kappa"]) == (2, None, None)
-    assert poor["undefined"]["precision"] == "no item has a majority"
+    assert poor["undefined"]["precision"] == "no clip has been rated"
     text = cli("agreement", rated.path)
     assert "-0.175" in text.out and "poor" in text.out and "Pairwise Cohen's kappa" in text.out
-    assert "(b) Undefined: no item has a majority." in text.out and "nan" not in text.out.lower()
+    assert "(b) Undefined: no clip has been rated." in text.out and "nan" not in text.out.lower()
     assert "as few as 2 recordings" in text.err
 
 

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from annotator.model.ids import new_id
-from annotator.model.records import Assignment, Rater, Recording, Run
+from annotator.model.records import Assignment, Proposal, Rater, Recording, Run
 from annotator.model.span import Span
 from annotator.workflows.studies import change_settings, find_named
-from tests.support.results import COUGHS, add_run, change, mark, put
+from tests.support.results import COUGHS, add_run, change, judge, mark, put
 
 
 def evaluated(cli, study, *options):
@@ -81,6 +81,8 @@ def test_whatever_flatters_a_run_is_marked(cli, study):
     mark(study, "A", two, COUGHS)
     add_run(study, "half", [COUGHS])
     put(study, Run(new_id(), "net", "method", "learned", "1"))
+    judge(study, "A", study.select(Proposal, run_id=study.select(Run)[0].id), [True] * 8)
+    assert "(a) Tuned on 1 of the 2 scored recordings" in cli("agreement", study.path).out
     text = " ".join(cli("evaluate", study.path).out.split())
     assert "hysteresis (a, b)" in text and "(a) Tuned on 1 of the 2 scored recordings" in text
     assert "(b) 4 gold events started from its own proposals" in text

@@ -42,6 +42,6 @@ def test_csv_keeps_every_digit_and_every_caution_and_no_formula(tmp_path):
 
 
 def test_a_long_table_says_that_the_page_holds_only_its_start():
-    table = Table("long", "Long", [Column("n", 0)], [[n] for n in range(1000)])
+    table = Table("long", "Long", [Column("n", 0)], [[n] for n in range(1200)])
     page = html_page(Document("", "", [Section("", [table])]))
-    assert page.count("<td") == MOST_ROWS and f"The first {MOST_ROWS} of 1,000 rows" in page
+    assert page.count("<td") == MOST_ROWS and f"The first {MOST_ROWS} of 1,200 rows" in page

@@ -128,21 +128,21 @@ def test_one_rater_gives_precision_and_no_agreement():
     assert found.precision.value == 0.75
     assert found.fleiss_kappa == undefined("it needs two or more raters")
     assert (
-        found.gwet_ac1 == found.krippendorff_alpha == undefined("no item was judged by two raters")
+        found.gwet_ac1 == found.krippendorff_alpha == undefined("no clip was judged by two raters")
     )
     assert found.pairs == ()
 
 
 def test_missing_ratings_stop_fleiss_and_not_alpha():
     found = figures([[1, 1, _], [_, 0, 0], [0, _, 0], [1, _, 1]])
-    assert found.fleiss_kappa == undefined("no item was judged by every rater")
+    assert found.fleiss_kappa == undefined("no clip was judged by every rater")
     assert (found.fleiss_items, found.krippendorff_alpha.value) == (0, 1)
 
 
 def test_ties_are_counted_apart():
     found = figures([[1, 0], [0, 1], [1, 1], [0, _]])
     assert (found.single, found.non_single, found.ties, found.precision.value) == (1, 1, 2, 0.5)
-    assert figures([[1, 0]]).precision == undefined("no item has a majority")
+    assert figures([[1, 0]]).precision == undefined("no clip has a majority")
 
 
 @pytest.mark.parametrize(

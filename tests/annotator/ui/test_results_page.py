@@ -36,7 +36,7 @@ def test_it_shows_precision_kappa_and_a_drawn_figure_and_follows_the_study(qtbot
     window, page = results(rated)
     assert page.view.tables["verdict-precision"].rows[0][-1].startswith("0.750")
     assert page.view.tables["verdict-agreement"].rows[0][5] == "poor"
-    assert "Undefined: no item has a majority" in words(page)
+    assert "Undefined: no clip has been rated" in words(page)
     image = page.view.figures["verdict-precision"].grab().toImage()
     points = [(x, y) for x in range(0, image.width(), 3) for y in range(image.height())]
     assert any(image.pixelColor(*point) == QColor(PAPER.first) for point in points)

@@ -70,11 +70,16 @@ def measure_blocks(counts: Counts) -> list[Block]:
     return parts.stamped(blocks, "provisional", counts.waiting)
 
 
-def _columns(with_snores: bool) -> list[Column]:
-    amounts = [
+def _amount_columns(with_snores: bool) -> list[Column]:
+    """Where no snore is labelled at all, most likely nobody listened for them."""
+    return [
         column._replace(csv_only=field.startswith("snor") and not with_snores)
         for field, column in AMOUNTS.items()
     ]
+
+
+def _columns(with_snores: bool) -> list[Column]:
+    amounts = _amount_columns(with_snores)
     rates = [Column(f"{c.title} an hour", 1, csv_only=n > 0) for n, c in enumerate(amounts)]
     return [Column("Audio (min)", 1, 1 / 60), *amounts, *_LEVELS, *rates]
 
@@ -85,7 +90,8 @@ def _total_table(counts: Counts, total: Measures) -> Table:
         ["Total", *amounts, total.peak_dbfs, total.rms_dbfs],
         ["Per hour of audio", *(total.per_hour(amount) for amount in amounts), None, None],
     ]
-    columns = [Column("Measure"), *(c._replace(digits=1) for c in AMOUNTS.values()), *_LEVELS]
+    shown = _amount_columns(bool(total.snores))
+    columns = [Column("Measure"), *(column._replace(digits=1) for column in shown), *_LEVELS]
     caption = (
         f"“Coughs” are the events labelled {counts.label} in {counts.source_words}, over "
         f"{duration_words(total.covered_s)} of audio. Cough seconds are clock seconds in which a "

@@ -11,7 +11,7 @@ from annotator.stats.bootstrap import sampling_words
 from annotator.workflows.gold import GoldStandard
 from annotator.workflows.results.evaluation import Evaluation
 from annotator.workflows.results.overview import Results
-from annotator.workflows.results.run_scores import trained_on
+from annotator.workflows.results.training import trained_on
 from annotator.workflows.results.verdict_groups import VerdictResults
 from annotator.workflows.sources import duration_words, gold_events, hearing_notes
 from segmenters.registry import METHODS

@@ -100,6 +100,8 @@ def _precision_table(groups: Sequence[VerdictGroup]) -> Table:
         rows.append([name, *amounts, a.precision, a.interval_words if group.clips else None])
     caption = "Precision is single ÷ (single + non-single), by each clip's majority. "
     caption += _intervals(resampled) if resampled else f"95% {_WILSON}" * bool(rated)
+    if any(group.test for group in groups):
+        caption += " Brackets after a run name its listening test; verdicts in review have none."
     return Table("verdict-precision", "Precision by listening", columns, rows, caption.strip())
 
 
