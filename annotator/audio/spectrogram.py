@@ -4,7 +4,7 @@ The window is Hann and about 16 ms long, so bands are about 62.5 Hz wide at any 
 128 are kept (to about 8 kHz). A byte counts half decibels up from −127.5 dBFS.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +61,7 @@ class CloseSpectrogram:
 
     def __init__(self, signal: Signal) -> None:
         self._signal = signal
-        self._tile = lru_cache(_TILES_KEPT)(self._compute_tile)
+        self._tile = lru_cache(_TILES_KEPT)(partial(_compute_tile, signal))
 
     def picture(self, start: float, end: float, samples_per_column: float) -> Picture:
         wanted = max(samples_per_column * 1.5, window_frames(self._signal.rate) / 16)
@@ -75,9 +75,10 @@ class CloseSpectrogram:
     def forget(self) -> None:
         self._tile.cache_clear()
 
-    def _compute_tile(self, hop: int, index: int) -> Levels:
-        margin = window_frames(self._signal.rate)
-        centres = (index * _TILE_COLUMNS + np.arange(_TILE_COLUMNS)) * hop + hop // 2
-        first = max(int(centres[0]) - margin, 0)
-        samples = self._signal.read(first, int(centres[-1]) + margin)
-        return spectra(samples, centres - first, self._signal.rate)
+
+def _compute_tile(signal: Signal, hop: int, index: int) -> Levels:
+    margin = window_frames(signal.rate)
+    centres = (index * _TILE_COLUMNS + np.arange(_TILE_COLUMNS)) * hop + hop // 2
+    first = max(int(centres[0]) - margin, 0)
+    samples = signal.read(first, int(centres[-1]) + margin)
+    return spectra(samples, centres - first, signal.rate)

@@ -6,7 +6,7 @@ so that a pan moves the picture without changing it.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +79,8 @@ class Summary:
         self._file = file
         self._peaks = np.zeros(2 * len(SERIES), np.float32)
         self._close_up = CloseSpectrogram(self.signal)
-        self._computed = lru_cache(16)(lambda chunk: summarise_chunk(self.signal, layout, chunk))
+        # No cache refers back to this object, so closing a recording frees it at once.
+        self._computed = lru_cache(16)(partial(summarise_chunk, self.signal, layout))
         self._stored = lru_cache(96)(file.read) if file else None
         self._coarse = {
             level: Rows(
@@ -161,7 +162,7 @@ class Summary:
             chunks = range(chunks.start, min(chunks.stop, self.ready_chunks))
         parts = [self._chunk(chunk, level) for chunk in chunks]
         if not parts:
-            return Rows(*(array[:0] for array in self._coarse[TOP_LEVEL]))
+            return self.rows(TOP_LEVEL, 0, 0)
         wanted = slice(first - chunks.start * per_chunk, stop - chunks.start * per_chunk)
         return Rows(*(np.concatenate(arrays)[wanted] for arrays in zip(*parts, strict=True)))
 

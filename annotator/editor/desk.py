@@ -35,7 +35,12 @@ class Line(NamedTuple):
 
 class Desk:
     def __init__(
-        self, study: Study, assigned: Assigned, recording: Recording, run: Run | None
+        self,
+        study: Study,
+        assigned: Assigned,
+        recording: Recording,
+        run: Run | None,
+        least_sure_first: bool = False,
     ) -> None:
         self.recording, self.run, self._assigned = recording, run, assigned
         self.scope = assigned.scope(recording)
@@ -69,7 +74,7 @@ class Desk:
         self.selection: Span | None = None
         """A stretch swept with the mouse. There is either this or a selected segment."""
         self.cursor: int | None = None
-        self.order(least_sure_first=False)
+        self.order(least_sure_first)
 
     @property
     def target(self) -> Target | None:

@@ -46,8 +46,6 @@ class Pen:
 
     def label(self, label: str) -> bool:
         desk = self._desk
-        if desk.selection is not None:
-            return self.draw(desk.selection, label)
         target = self._target()
         if isinstance(target, Proposal) and not desk.sheet.answers_to(target):
             return self._save(self._rules.accept(target, label))
@@ -63,14 +61,14 @@ class Pen:
     def draw(self, span: Span, label: str = COUGH) -> bool:
         return self._save(self._rules.draw(span, label), select_result=True)
 
-    def mark_heard(self, signal: Signal, heard: Sequence[Span]) -> bool:
-        """Draw a cough around the sound that was just played."""
+    def mark_heard(self, signal: Signal, heard: Sequence[Span], label: str) -> bool:
+        """Draw around the sound that was just played. A stretch being heard stays selected."""
         lane = self._desk.annotation_lane
         near = Span(heard[0].start, heard[-1].end).widened(signal.rate) if heard else Span(0, 0)
         span = sound_just_heard(signal, heard, [mark.span for mark in lane.touching(*near)])
         if span is None:
             raise CoughmarkError("What was just played is marked already.")
-        return self.draw(span)
+        return self._save(self._rules.draw(span, label), self._desk.selection is None)
 
     def resize(self, target_id: str, span: Span) -> bool:
         target = self._desk.find(target_id) or self._target()

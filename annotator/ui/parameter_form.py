@@ -23,8 +23,6 @@ from segmenters.parameters import Parameter, Parameters, Value
 _SLIDER_STEPS = 100
 _SLIDING = "sensitivity"
 _UNIT_ENDINGS = ("_s", "_hz", "_db")
-_OWN_KEYS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End)
-_OWN_KEYS += (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)  # type: ignore[assignment]
 
 
 class _NumberField(QDoubleSpinBox):
@@ -78,9 +76,6 @@ class ParameterForm(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent):
-            if event.type() == QEvent.Type.ShortcutOverride and event.key() in _OWN_KEYS:
-                event.accept()
-                return True
             if event.type() == QEvent.Type.KeyPress and event.text() == "\r":
                 self.confirmed.emit()
         elif event.type() == QEvent.Type.Wheel and isinstance(watched, QWidget):

@@ -16,7 +16,7 @@ from typing import Any, Generic, Protocol, TypeVar
 from annotator.model.errors import Cancelled, CoughmarkError
 
 T = TypeVar("T")
-Work = Callable[..., None]
+Work = Callable[..., object]
 """Called with a function that sends one result, then its own arguments. Sending may raise
 `Cancelled`. For a process, the work must be a module's own function."""
 

@@ -6,6 +6,7 @@ It needs PulseAudio, to hear what is played, and 8.3 GB of temporary space for 2
 """
 
 import argparse
+import compileall
 import json
 import os
 import statistics
@@ -90,7 +91,13 @@ def measure_night(environment, folder, server, hours):
     report(f"The same, {hours:g} h", f"{pan_ms:.1f} ms, {ratio:.2f}×", "≤ 1.3×, ≤ 33 ms", met)
     seconds, slowest = max(night["by_zoom"].items(), key=lambda pair: pair[1])
     report("The same, at its slowest zoom", f"{slowest:.1f} ms, with {seconds} s in view")
-    report("Key to saved, drawn and playing, 95%", f"{key_ms:.0f} ms", "≤ 50 ms", key_ms <= 50)
+    report("Key to verdict saved and drawn, 95%", f"{night['drawn_ms']:.0f} ms")
+    report(
+        "Key to verdict saved and next clip started, 95%",
+        f"{key_ms:.0f} ms",
+        "≤ 50 ms",
+        key_ms <= 50,
+    )
     peak_mb = night["peak_mb"]
     report("Peak memory, all processes", f"{peak_mb:.0f} MB", "≤ 600 MB", peak_mb <= 600)
     gaps, seconds = dropouts(heard[0])
@@ -118,6 +125,8 @@ def main():
     parts = options.parts or PARTS
     if not set(parts) <= set(PARTS) or not os.environ.get("DISPLAY"):
         parser.error("run it under xvfb-run, with parts from the list; see --help")
+    for package in ("annotator", "segmenters"):  # As installing does.
+        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
     print("| What | Measured | Target | |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name, pulse.recording_sound_server() as server:
         folder = Path(name)

@@ -95,19 +95,32 @@ def short(study):
     return figures
 
 
-def _verdict_ms(window):
-    """Until the verdict is on the disk and the device has taken samples of the next clip."""
+def _verdicts_ms(window, count):
+    """For each key, the time until the device took the next clip, and until all was drawn too.
+
+    The clip is started only once the verdict is on the disk.
+    """
+    from annotator.audio.sound import Sound
     from tests.support.annotating import press
 
-    desk, player = window.page.bench.desk, window.context.player
-    judged, began = desk.judged, time.perf_counter()
-    press(window, "1")
-    while not player._sound._sent:
-        time.sleep(0.0005)
-    elapsed_ms = 1000 * (time.perf_counter() - began)
-    assert desk.judged == judged + 1 and window.status.saved.isVisible()
-    _wait(seconds=0.03)
-    return elapsed_ms
+    taken, fill = {}, Sound.fill
+
+    def noting_fill(sound, buffer, delay_s):
+        fill(sound, buffer, delay_s)
+        if sound not in taken and buffer.any():
+            taken[sound] = time.perf_counter()
+
+    Sound.fill = noting_fill
+    desk, times = window.page.bench.desk, []
+    _wait(lambda: taken, 10)
+    for _ in range(count):
+        judged, known, began = desk.judged, len(taken), time.perf_counter()
+        drawn_ms = _painted_ms(lambda: press(window, "1"))
+        _wait(lambda known=known: len(taken) > known, 10)
+        assert len(taken) > known and desk.judged == judged + 1 and window.status.saved.isVisible()
+        times.append((1000 * (max(taken.values()) - began), drawn_ms))
+        _wait(seconds=0.05)
+    return [sorted(each)[round(0.95 * count) - 1] for each in zip(*times, strict=True)]
 
 
 def night(study, listened):
@@ -135,13 +148,14 @@ def night(study, listened):
     assert page.timeline.audio.summary.complete
     figures = _pan_and_zoom(page.timeline)
     press(window, "Home", "Ctrl+2", "J")
-    keys = sorted(_verdict_ms(window) for _ in range(min(100, page.bench.desk.waiting_count - 1)))
+    key_ms, drawn_ms = _verdicts_ms(window, min(100, page.bench.desk.waiting_count - 1))
     window.close()
     return figures | {
         "first_ms": first_ms,
         "summary_s": summary_s,
         "analysing": analysing,
-        "key_ms": keys[round(0.95 * len(keys)) - 1],
+        "key_ms": key_ms,
+        "drawn_ms": drawn_ms,
     }
 
 

@@ -13,6 +13,9 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 def press(window, *keys):
     """`press(window, "1", "Ctrl+Z", "Space")`. They go to whatever has the focus."""
     for key in keys:
+        if QApplication.activeWindow() is None:  # No window manager hands it back after a dialog.
+            window.activateWindow()
+            assert QTest.qWaitForWindowActive(window)
         combination = QKeySequence(key)[0]
         assert combination.key() != Qt.Key.Key_unknown, key
         target = QApplication.focusWidget() or window
@@ -20,10 +23,10 @@ def press(window, *keys):
         QApplication.processEvents()
 
 
-def click(timeline, sample, row="waveform", double=False):
+def click(timeline, sample, row="waveform", double=False, held=PLAIN):
     """`row` is a signal's name or a lane's id, such as `proposals` and `annotations`."""
     surface, point = timeline.canvas.viewport(), timeline.point_at(sample, row)
-    QTest.mouseClick(surface, LEFT, PLAIN, point)
+    QTest.mouseClick(surface, LEFT, held, point)
     if double:
         QTest.mouseDClick(surface, LEFT, PLAIN, point)
 

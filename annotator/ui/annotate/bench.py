@@ -83,9 +83,7 @@ class Bench(QObject):
     def open(self, recording: Recording) -> None:
         """Read the rater's work afresh. Audio that is open already stays as it is."""
         study, place, audio = self.context.study, self.place, self.timeline.audio
-        desk = Desk(study, self.assigned, recording, self.run)
-        if place.least_sure_first:
-            desk.order(least_sure_first=True)
+        desk = Desk(study, self.assigned, recording, self.run, place.least_sure_first)
         self._note_place()
         returning = recording.id == place.recording_id
         if audio is None or not same_audio(audio.recording, recording) or audio.error is not None:

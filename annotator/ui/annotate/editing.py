@@ -23,6 +23,7 @@ _REASON_KEYS: dict[Reason, str] = {
     "part of a cough": "3",
     "not a cough": "4",
 }
+_LONGEST_COUGH_S = 5
 _LABEL_KEYS = "56789"
 _NUDGE_S, _NUDGE_PX = 0.01, 4
 _NUDGES: dict[str, tuple[str, Edge, int]] = {
@@ -122,6 +123,9 @@ class Editing:
 
     def _label(self, name: str) -> None:
         desk = self._bench.desk
+        if self._bench.playing.follows or desk.selection is not None:
+            self._add(name)
+            return
         judging = isinstance(desk.target, Proposal) and desk.target.id not in desk.sheet.verdicts
         (self._judge if judging else self._edit)(lambda pen: pen.label(name))
 
@@ -130,16 +134,19 @@ class Editing:
         if self._edit(Pen.accept_remaining):
             self._bench.context.say(f"Accepted {counted(count, 'proposal')}. Ctrl+Z takes it back.")
 
-    def _add(self) -> None:
+    def _add(self, name: str = COUGH) -> None:
         bench = self._bench
-        selection, sound, playing = bench.desk.selection, bench.sound, bench.playing
-        if playing.active and playing.follows and sound is not None:
-            heard = playing.transport.just_heard(round(REACTION_S * sound.rate))
-            self._edit(lambda pen: pen.mark_heard(sound, heard))
-        elif selection is not None:
-            self._edit(lambda pen: pen.draw(selection))
-        else:
+        selection, sound = bench.desk.selection, bench.sound
+        if bench.playing.follows and sound is not None:
+            heard = bench.playing.transport.just_heard(round(REACTION_S * sound.rate))
+            self._edit(lambda pen: pen.mark_heard(sound, heard, name))
+        elif selection is None:
             raise CoughmarkError("Drag over the cough first, or press W and then D as you hear it.")
+        elif name == COUGH and selection.length > _LONGEST_COUGH_S * bench.desk.recording.rate:
+            # More likely a key that came just after a stretch had played to its end.
+            raise CoughmarkError("The selection is too long for one cough. Drag over the cough.")
+        else:
+            self._edit(lambda pen: pen.draw(selection, name))
 
     def _split(self) -> None:
         bench = self._bench

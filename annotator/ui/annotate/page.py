@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSplitter, QStackedLayout, QVBoxLayout, QWidget
 
 from annotator.editor.actions import Action
@@ -29,6 +29,7 @@ from annotator.ui.timeline.timeline import Timeline
 from annotator.ui.widgets import ElidedLabel, EmptyState, button
 
 _KEYS = "Space play · 1 single · 0 non-single · S split · M merge · D add · F finish · ? keys"
+_WAKE_SOUND_AFTER_MS = 400
 _SIDE_WIDTHS_PX = (270, 250)
 
 
@@ -58,6 +59,10 @@ class AnnotatePage(Page):
             Moving(bench),
         )
         self._loaded: tuple[object, ...] = ()
+        # With the device open beforehand, the first cough starts at once and whole.
+        self._waking = QTimer(self, singleShot=True, interval=_WAKE_SOUND_AFTER_MS)
+        self._waking.timeout.connect(self._wake_sound)
+        self._waking.start()
         self._lay_out()
         self.setFocusProxy(self.timeline)
         self.recordings.chosen.connect(self._visit)
@@ -107,6 +112,7 @@ class AnnotatePage(Page):
         self.bench.remember()
 
     def shut_down(self) -> None:
+        self._waking.stop()
         self.comparing.stop()
         self.segments.empty()
         self.bench.close()
@@ -126,7 +132,7 @@ class AnnotatePage(Page):
             desk.sweep(span)
         bench.refresh(reveal=True)
         self.timeline.reveal(span)
-        bench.playing.play(span, context=not span.length)
+        bench.playing.play(span)
 
     def _lay_out(self) -> None:
         middle = QWidget()
@@ -150,6 +156,10 @@ class AnnotatePage(Page):
         self._stack.addWidget(self._panes)
         self._stack.addWidget(self.empty)
 
+    def _wake_sound(self) -> None:
+        if self.isVisible() and not self.bench.playing.active:
+            self.context.player.prepare()
+
     def _stamp(self) -> tuple[object, ...]:
         return self.context.study.revision(), self.context.rater, self.context.is_lead
 
@@ -164,7 +174,9 @@ class AnnotatePage(Page):
         self.comparing.runs = runs
         last = next((run for run in runs if run.id == bench.place.run_id), None)
         bench.run = None if hidden else last or next(iter(runs), None)
-        catalogue = Catalogue(study, bench.assigned, bench.run and bench.run.id, context.is_lead)
+        catalogue = Catalogue(
+            study, bench.assigned, bench.run.id if bench.run else None, context.is_lead
+        )
         self.recordings.show_catalogue(catalogue)
         self.methods.setVisible(shown)
         if shown:

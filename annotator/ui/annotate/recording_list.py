@@ -89,7 +89,9 @@ class RecordingList(QWidget):
         self.table.show_rows(shown, catalogue.row_of(recording_id))
         done = f"{catalogue.done:,} of {listed:,} finished"
         found = counted(shown, "match", "matches") if shown else "No match"
-        self.summary.setText(done if shown == listed else f"{found} · {done}")
+        counts = done if shown == listed else f"{found} · {done}"
+        self.summary.setText(catalogue.filter.problem or counts)
+        self.summary.setToolTip(plain_tip(self.summary.text()))
 
     def _arrange(self) -> None:
         if self.catalogue is not None:

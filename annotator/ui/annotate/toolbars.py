@@ -41,10 +41,17 @@ EDITING: tuple[Button | None, ...] = (
 )
 
 
-def menu_button(caption: str, tip: str) -> QToolButton:
-    button = QToolButton(text=f"{caption} ▾", toolTip=tip)
-    button.setStyleSheet("QToolButton::menu-indicator { image: none; }")
+def _tool_button(caption: str) -> QToolButton:
+    button = QToolButton()
+    button.setText(caption)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def menu_button(caption: str, tip: str) -> QToolButton:
+    button = _tool_button(f"{caption} ▾")
+    button.setToolTip(tip)
+    button.setStyleSheet("QToolButton::menu-indicator { image: none; }")
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setMenu(QMenu(button))
     return button
@@ -80,9 +87,8 @@ class Toolbar(QWidget):
                 button.setChecked(action.checked is not None and action.checked())
 
     def _button(self, name: str, caption: str, family: str = "") -> QToolButton:
-        button = QToolButton(text=caption) if name else menu_button(caption, "Choose a label")
+        button = _tool_button(caption) if name else menu_button(caption, "Choose a label")
         self.buttons[name or family] = button
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.setMinimumHeight(26)
         if name:
             button.clicked.connect(lambda: self._actions[name].run())
@@ -98,7 +104,7 @@ class Toolbar(QWidget):
         for action in self._actions.values():
             if action.id.startswith(family):
                 title = f"{plain_caption(action.title)}\t{_key_text(action)}"
-                menu.addAction(title, lambda run=action.run: run())
+                menu.addAction(title, action.run)
 
 
 def _key_text(action: Action) -> str:

@@ -16,8 +16,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QGraphicsScene, QToolTip
 
 from annotator.audio.summaries import Summary
-from annotator.editor.gestures import Gesture, Hit, hit_test
+from annotator.editor.gestures import Gesture, Hit, Sweep, hit_test
 from annotator.model.errors import CoughmarkError
+from annotator.model.span import Span
 from annotator.ui.timeline.colours import colours_for
 from annotator.ui.timeline.frame_painting import FramePainter
 from annotator.ui.timeline.scene import AXIS_PX, GUTTER_PX, SIGNAL_HELP, Row, Scene
@@ -130,6 +131,8 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         row = self._row_at(point)
         if event.button() == Qt.MouseButton.MiddleButton or (left and point.y() < AXIS_PX):
             self._pan_x = point.x()
+        elif left and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._extend_selection(self._state.view.sample_at(point.x() - GUTTER_PX))
         elif left and row is not None and point.x() >= GUTTER_PX:
             self._gesture = Gesture(
                 self._state.view, point.x() - GUTTER_PX, self.hit(point), row.lane
@@ -174,6 +177,12 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         return hit_test(
             lanes, state.view, point.x() - GUTTER_PX, state.selected_id, row.lane is None
         )
+
+    def _extend_selection(self, sample: int) -> None:
+        """From the cursor, or from the selection's farther edge, which may be hours away."""
+        edges = self._state.selection or (self._state.cursor or 0,)
+        anchor = max(edges, key=lambda edge: abs(edge - sample))
+        self.gesture_ended.emit(Sweep(None, Span(*sorted((anchor, sample)))))
 
     def _row_at(self, point: QPointF) -> Row | None:
         return next(

@@ -32,7 +32,7 @@ class Playing(QObject):
 
     def play(self, span: Span, context: bool = False, follow: bool = False) -> None:
         """`context` adds a second on each side; with `follow` the view goes along."""
-        self.transport.play(span, context)
+        self.transport.play(span, context or not span.length)
         self._begin(follow)
 
     def play_above_floor(self, within: Span) -> None:
