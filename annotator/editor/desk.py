@@ -21,6 +21,7 @@ from annotator.store.study import Study
 from annotator.workflows.review import Review
 
 PROPOSALS, ANNOTATIONS = "proposals", "annotations"
+_WITH_COUGH = ("several coughs", "part of a cough")
 _UNSCORED_RANK = 2.0
 
 
@@ -121,6 +122,14 @@ class Desk:
     @property
     def waiting_count(self) -> int:
         return len(self._due.difference(self.sheet.verdicts))
+
+    def unrepaired(self) -> list[Proposal]:
+        """Those said to hold several coughs or part of one, where the rater has marked none."""
+        verdicts = self.sheet.verdicts.items()
+        faulty = (key for key, each in verdicts if each.reason in _WITH_COUGH and key in self._due)
+        marked = self.annotation_lane.touching
+        left = (p for p in map(self.proposals.__getitem__, faulty) if not marked(*p.span))
+        return sorted(left, key=lambda proposal: proposal.span)
 
     def stretches_to_hear(self) -> list[Span]:
         return self._assigned.still_to_hear(self.recording.id, list(self.sheet.finished.values()))

@@ -5,15 +5,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
 
-from annotator.editor.actions import Action
+from annotator.editor.actions import Action, Menu
 from annotator.editor.marking import REACTION_S
 from annotator.editor.pen import Edge, Pen
 from annotator.model.errors import CoughmarkError
-from annotator.model.history import Reversal
-from annotator.model.records import COUGH, Proposal, Recording
+from annotator.model.records import COUGH, Proposal
 from annotator.model.span import Span
 from annotator.model.text import counted
-from annotator.model.work import Annotation, Finished, Reason, Verdict
+from annotator.model.work import Reason
 from annotator.ui.annotate.bench import Bench
 from annotator.ui.widgets import FormDialog
 from annotator.workflows.studies import labels
@@ -23,7 +22,7 @@ _REASON_KEYS: dict[Reason, str] = {
     "part of a cough": "3",
     "not a cough": "4",
 }
-_LONGEST_COUGH_S = 5
+LONGEST_COUGH_S = 5
 _LABEL_KEYS = "56789"
 _NUDGE_S, _NUDGE_PX = 0.01, 4
 _NUDGES: dict[str, tuple[str, Edge, int]] = {
@@ -46,18 +45,18 @@ class Editing:
         def action(
             group: str, name: str, title: str, run: Callable[[], object], *keys: str
         ) -> Action:
-            menu = "" if group == "Edges" else "Edit"
-            held = group in ("Edges", "Undo")
-            return Action(name, title, run, keys, menu, group, lambda: bench.editable, repeats=held)  # type: ignore[arg-type]
+            of_edges = group == "Edges"
+            menu: Menu = "" if of_edges else "Edit"
+            return Action(
+                name, title, run, keys, menu, group, lambda: bench.editable, repeats=of_edges
+            )
 
-        undoing, judging, labelling, repairing, edges = (
-            partial(action, group) for group in ("Undo", "Judge", "Label", "Repair", "Edges")
+        judging, labelling, repairing, edges = (
+            partial(action, group) for group in ("Judge", "Label", "Repair", "Edges")
         )
         names = labels(bench.context.study)
         keys = dict(zip((name for name in names if name != COUGH), _LABEL_KEYS, strict=False))
         return [
-            undoing("undo", "Undo", partial(self._reverse, "Undid"), "Ctrl+Z"),
-            undoing("redo", "Redo", partial(self._reverse, "Redid"), "Ctrl+Y", "Ctrl+Shift+Z"),
             judging("single", "Single: one whole cough", partial(self._judge, Pen.accept), "1"),
             judging("non-single", "Non-single", partial(self._judge, Pen.reject), "0"),
             *(
@@ -117,6 +116,8 @@ class Editing:
     def _judge(self, command: Callable[[Pen], bool]) -> None:
         if self._bench.sound is None:
             raise CoughmarkError("The audio cannot be read, so there is nothing to judge by.")
+        if self._bench.run is None and self._bench.desk.target is None:
+            raise CoughmarkError("There are no stored proposals to judge.")
         if self._bench.desk.selection is not None:
             raise CoughmarkError("That is a stretch, not a proposal. D marks it as a cough.")
         self._edit(command, advance=True)
@@ -142,7 +143,7 @@ class Editing:
             self._edit(lambda pen: pen.mark_heard(sound, heard, name))
         elif selection is None:
             raise CoughmarkError("Drag over the cough first, or press W and then D as you hear it.")
-        elif name == COUGH and selection.length > _LONGEST_COUGH_S * bench.desk.recording.rate:
+        elif name == COUGH and selection.length > LONGEST_COUGH_S * bench.desk.recording.rate:
             # More likely a key that came just after a stretch had played to its end.
             raise CoughmarkError("The selection is too long for one cough. Drag over the cough.")
         else:
@@ -195,37 +196,6 @@ class Editing:
                 self._bench.arrive()
         except CoughmarkError as refusal:
             self._bench.context.say(str(refusal))
-
-    def _reverse(self, verb: str) -> None:
-        bench, review = self._bench, self._bench.desk.review
-        step, title = (
-            (review.undo, review.undo_title)
-            if verb == "Undid"
-            else (review.redo, review.redo_title)
-        )
-        if title() is None:
-            raise CoughmarkError(f"Nothing to {'undo' if verb == 'Undid' else 'redo'}.")
-        outcome: list[Reversal | None] = []
-        if bench.context.save(lambda: outcome.append(step())) and (reversal := outcome[0]):
-            self._show_reversal(reversal)
-            bench.context.say(f"{verb} “{reversal.title}”.")
-
-    def _show_reversal(self, reversal: Reversal) -> None:
-        bench = self._bench
-        records = [*reversal.put, *reversal.deleted]
-        work = [each for each in records if isinstance(each, Annotation | Verdict | Finished)]
-        if work and work[0].recording_id != bench.desk.recording.id:
-            if recording := bench.context.study.get(Recording, work[0].recording_id):
-                bench.open(recording)
-        else:
-            bench.desk.take(reversal.put, reversal.deleted)
-        desk = bench.desk
-        ids = (each.proposal_id if isinstance(each, Verdict) else each.id for each in work)
-        if found := [target for target in map(desk.find, ids) if target is not None]:
-            desk.select(min(found, key=lambda each: (isinstance(each, Proposal), each.span)).id)
-        bench.playing.stop()
-        bench.after_edit()
-        bench.refresh(reveal=True)
 
 
 class NoteDialog(FormDialog):

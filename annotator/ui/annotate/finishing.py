@@ -32,7 +32,9 @@ class Finishing:
             return Action(name, title, run, keys, "Edit", "Finish", lambda: self._bench.editable)
 
         return [
-            action("finish", "Finish, as far as it was played", partial(self._finish, None), "F"),
+            action(
+                "finish", "Finish, noting how much you played", partial(self._finish, None), "F"
+            ),
             *(
                 action(
                     f"finish.{how}",

@@ -9,6 +9,7 @@ from annotator.model.span import difference
 from annotator.model.text import counted
 from annotator.ui.annotate.bench import Bench
 from annotator.ui.annotate.comparing import Comparing
+from annotator.ui.annotate.editing import LONGEST_COUGH_S
 from annotator.ui.annotate.finishing import LONG_S
 from annotator.ui.annotate.method_panel import report_run
 from annotator.ui.timeline.notice import Notice, Offer
@@ -31,6 +32,7 @@ class Guide(Notice):
         self._bench, self._context, self._comparing = bench, bench.context, comparing
         self._store, self._more_to_do = store, more_to_do
         self.setMinimumHeight(_HEIGHT_PX)
+        self.bar.setFormat("Preview %p%")
         bench.changed.connect(self._advise)
         comparing.preview_changed.connect(self._advise)
         bench.timeline.remedies = self._remedies
@@ -54,9 +56,9 @@ class Guide(Notice):
         if not desk.scope:
             return (f"This recording is not assigned to {context.rater.name}, so it is read-only.",)
         if not comparing.runs and comparing.recipe is not None and context.may_lead:
-            store = Offer("Propose for all", "Run this method on every recording", self._store)
+            store = Offer("Store as a run", "Run this method on every recording", self._store)
             return (
-                f"This is a preview of {comparing.recipe.method}. Store it to start judging.",
+                f"A preview of {comparing.recipe.method}. Store it to start judging.",
                 store,
             )
         run = desk.run
@@ -74,17 +76,21 @@ class Guide(Notice):
         proposal = desk.proposal
         verdict = proposal and desk.sheet.verdicts.get(proposal.id)
         if desk.selection is not None:
-            finish = "F finishes it, " if desk.recording.duration_s > LONG_S else ""
             if desk.selection in desk.stretches_to_hear():
                 return ("Listen to all of this stretch. Press D at each missed cough, then F.",)
-            return (f"Space plays this stretch, D marks it as a cough, {finish}Esc lets it go.",)
+            if desk.selection.length > LONGEST_COUGH_S * desk.recording.rate:
+                finish = "F finishes it, " if desk.recording.duration_s > LONG_S else ""
+                return (f"Space plays this stretch, {finish}Shift+E excludes it, Esc lets it go.",)
+            return ("Space plays the selection, D marks it as a cough, Esc lets it go.",)
         if verdict and verdict.single is None:
             return ("The edge moved far. Was it one whole cough as proposed? 1 yes, 0 no.",)
         if proposal and not verdict:
             if hint := desk.suggestions.get(proposal.id):
                 take = self._offer("Take it", "suggestion", "Save this label as your own judgement")
                 return f"Suggested: {hint.label} ({hint.confidence:.0%}). Y takes it.", take
-            return ("Is this one whole cough? Press 1 for yes, 0 for no. Space plays it again.",)
+            return (
+                "One whole cough? 1 yes, 0 no. Or repair it: S splits, M merges, or drag an edge.",
+            )
         if (waiting := desk.waiting_count) and not self._is_finished():
             go = self._offer(
                 "Next to judge", "next-waiting", "Go to the next proposal with no verdict"
@@ -110,6 +116,13 @@ class Guide(Notice):
                 )
                 return f"✓ Finished: {ways}.", go
             return (f"✓ Finished: {ways}. So is every recording in the list.",)
+        if unrepaired := desk.unrepaired():
+            count = counted(len(unrepaired), "non-single proposal")
+            show = Offer("Show", "Go to the first of them", partial(self._visit, unrepaired[0].id))
+            return (
+                f"The coughs in {count} are not marked yet: split, merge or drag an edge.",
+                show,
+            )
         hear = (
             "A plays all but the silence"
             if desk.recording.duration_s > LONG_S
@@ -119,6 +132,10 @@ class Guide(Notice):
             return (f"All are judged. {hear}: press D at any missed cough. Then F finishes.",)
         nothing = "Nothing is proposed here. " if desk.run else ""
         return (f"{nothing}{hear}: press D at each cough, or drag along Mine. F finishes.",)
+
+    def _visit(self, proposal_id: str) -> None:
+        self._bench.desk.select(proposal_id)
+        self._bench.arrive()
 
     def _is_finished(self) -> bool:
         desk = self._bench.desk

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
 from annotator.ui.table import Index
 from annotator.ui.widgets import plain_tip
@@ -62,6 +62,7 @@ class Listing(QTableView):
         super().__init__()
         self.items = _Items(header, describe)
         self._showing = False
+        self._current: int | None = None
         self.setModel(self.items)
         self.setAccessibleName(name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -90,7 +91,7 @@ class Listing(QTableView):
         """Read the rows afresh. The list scrolls only if another row becomes the current one."""
         items, self._showing = self.items, True
         items.known = {}
-        moved = current != self.currentIndex().row()
+        moved, self._current = current != self._current, current
         if count != items.count:
             items.beginResetModel()
             items.count = count
@@ -100,7 +101,9 @@ class Listing(QTableView):
         else:
             self.setCurrentIndex(items.index(current, 0))
             if moved:
-                self.scrollTo(items.index(min(current + 2, count - 1), 0))
+                # Show what comes next, but never slide the rows under a pressed button.
+                ahead = 0 if QApplication.mouseButtons() else 2
+                self.scrollTo(items.index(min(current + ahead, count - 1), 0))
                 self.scrollTo(items.index(current, 0))
         self.viewport().update()
         self._showing = False

@@ -23,6 +23,7 @@ from annotator.ui.annotate.moving import Moving
 from annotator.ui.annotate.recording_list import RecordingList
 from annotator.ui.annotate.segment_list import SegmentList
 from annotator.ui.annotate.toolbars import EDITING, PLAYING, Toolbar
+from annotator.ui.annotate.undoing import Undoing
 from annotator.ui.context import Context
 from annotator.ui.page import Page
 from annotator.ui.timeline.timeline import Timeline
@@ -30,6 +31,7 @@ from annotator.ui.widgets import ElidedLabel, EmptyState, button
 
 _KEYS = "Space play · 1 single · 0 non-single · S split · M merge · D add · F finish · ? keys"
 _WAKE_SOUND_AFTER_MS = 400
+_NARROWEST_SIDE_PX = 130
 _SIDE_WIDTHS_PX = (270, 250)
 
 
@@ -53,6 +55,7 @@ class AnnotatePage(Page):
         )
         self.empty = EmptyState("", "", add)
         self._commands = (
+            Undoing(bench),
             Editing(bench),
             Finishing(bench, self._go_on),
             Listening(bench),
@@ -145,7 +148,9 @@ class AnnotatePage(Page):
         right.addWidget(self.methods)
         right.addWidget(self.segments)
         right.setSizes([330, 340])
+        right.setStretchFactor(0, 1)
         right.setStretchFactor(1, 1)
+        self.recordings.setMinimumWidth(_NARROWEST_SIDE_PX)
         self._panes = QSplitter()
         for pane in (self.recordings, middle, right):
             self._panes.addWidget(pane)

@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QVBoxLayout, QWidget
 
 from annotator.editor.catalogue import DONE, Catalogue, Order, State
@@ -13,7 +14,7 @@ from annotator.model.text import counted
 from annotator.ui.annotate.listing import Item, Listing
 from annotator.ui.annotate.toolbars import menu_button
 from annotator.ui.timeline.colours import colours_for
-from annotator.ui.widgets import ElidedLabel, label, plain_caption, plain_tip, row
+from annotator.ui.widgets import ElidedLabel, plain_caption, plain_tip, row
 
 _LOOKS: dict[State, tuple[str, Style]] = {
     "untouched": ("", "rejected"),
@@ -28,6 +29,7 @@ _CHOICES: dict[str, tuple[State, ...]] = {
     "Finished": DONE,
 }
 _ORDERS: tuple[Order, ...] = ("state", "name", "count", "length")
+_COLUMNS_NEED_PX = {2: 180, 3: 240}
 _MOST_VALUES_OFFERED = 12
 _MOST_DETAILS = 20
 
@@ -63,7 +65,7 @@ class RecordingList(QWidget):
         self.summary = ElidedLabel(look="faint")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 8, 2, 6)
-        layout.addWidget(row(label("Recordings", "heading"), None, self.states))
+        layout.addWidget(row(ElidedLabel("Recordings", "heading"), None, self.states))
         layout.addWidget(row(self.query, self.columns))
         layout.addWidget(self.table, 1)
         layout.addWidget(self.summary)
@@ -92,6 +94,11 @@ class RecordingList(QWidget):
         counts = done if shown == listed else f"{found} · {done}"
         self.summary.setText(catalogue.filter.problem or counts)
         self.summary.setToolTip(plain_tip(self.summary.text()))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a small screen the name has first claim to the room."""
+        for column, least_px in _COLUMNS_NEED_PX.items():
+            self.table.setColumnHidden(column, self.width() < least_px)
 
     def _arrange(self) -> None:
         if self.catalogue is not None:

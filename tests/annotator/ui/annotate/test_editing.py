@@ -46,6 +46,10 @@ def test_reasons_labels_and_a_stray_key_after_the_last(seat):
     assert "Select a segment" in seat.message
     words = [cells[1] for cells in listed(seat.page.segments.table)]
     assert words == ["non-single", "several coughs", "snore", "cough"]
+    assert "1 non-single proposal" in seat.advice
+    click_button(seat.page.guide.buttons[0])
+    seat.press("S")
+    assert len(seat.annotations()) == 4 and "All are judged" in seat.advice
 
 
 def test_a_small_drag_keeps_single_and_a_large_one_opens_the_verdict(seat):
