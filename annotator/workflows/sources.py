@@ -115,13 +115,6 @@ def hearing_notes(events: SourceEvents) -> list[str]:
     return notes
 
 
-def unread_notes(figure: str, problems: Sequence[CoughmarkError]) -> list[str]:
-    if not problems:
-        return []
-    unread = counted(len(problems), "recording")
-    return [f"{figure} leaves out {unread} that could not be read ({problems[0]})."]
-
-
 def duration_words(seconds: float) -> str:
     """`42.0 s`, `12.5 min`, `7.25 h`."""
     if seconds < 120:

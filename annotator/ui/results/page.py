@@ -88,11 +88,8 @@ class ResultsPage(Page):
         self._refresh()
 
     def left(self) -> None:
+        # Busy Python would also disturb the sound on the next page.
         self._stop()
-
-    def shut_down(self) -> None:
-        if self.view:
-            self.view.stop()
 
     def _lay_out(self) -> None:
         report_tip = "Every topic as one web page that prints well, with the choices made here"
@@ -157,7 +154,6 @@ class ResultsPage(Page):
         self._prepared[prepared.section.title] = prepared
         if prepared is not self._shown:
             if self.view:
-                self.view.stop()
                 self._stack.removeWidget(self.view)
                 discard(self.view)
             self._shown, self.view = prepared, None
@@ -166,6 +162,7 @@ class ResultsPage(Page):
                 self._stack.addWidget(self.view)
         if self.view:
             self._stack.setCurrentWidget(self.view)
+            self.view.draw()
         else:
             self._explain("Nothing to show yet", self.topic.advice, retry=False)
 
@@ -181,6 +178,8 @@ class ResultsPage(Page):
     def _stop(self) -> None:
         if self._task:
             self._task.abandon()
+        if self.view:
+            self.view.stop()
         self._task = None
 
     def _cancel(self) -> None:

@@ -57,7 +57,7 @@ class SectionView(QScrollArea):
         super().__init__()
         self._context = context
         self._drawing: Task | None = None
-        self._dark: bool | None = None
+        self._dark = theme.is_dark()
         self.tables: dict[str, TableView] = {}
         self.figures: dict[str, FigureView] = {}
         self.setAccessibleName(prepared.section.title)
@@ -84,16 +84,32 @@ class SectionView(QScrollArea):
             self._column.addWidget(copy, alignment=Qt.AlignmentFlag.AlignLeft)
         self._column.addStretch(1)
         self.setWidget(sheet)
-        self._draw_figures()
+        self._undrawn = list(self.figures.values())
+
+    def draw(self) -> None:
+        """One figure at a time and from the top, so that stopping wastes one at most."""
+        self.stop()
+        if not self._undrawn:
+            return
+        figure, palette = self._undrawn[0].figure, NIGHT if self._dark else PAPER
+
+        def done(svg: bytes) -> None:
+            self._undrawn.pop(0).show_svg(svg)
+            self.draw()
+
+        self._drawing = self._context.in_background(lambda _: figure_svg(figure, palette), done)
 
     def stop(self) -> None:
         if self._drawing:
             self._drawing.abandon()
+        self._drawing = None
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and self._dark not in (None, theme.is_dark()):
-            self._draw_figures()
+        if event.type() == QEvent.Type.PaletteChange and self._dark != theme.is_dark():
+            self._dark, self._undrawn = theme.is_dark(), list(self.figures.values())
+            if self.isVisible():
+                self.draw()
 
     def _add_text(self, text: str, look: Look = "") -> QLabel:
         made = label(text, look, wrap=True)
@@ -148,22 +164,3 @@ class SectionView(QScrollArea):
             self._context.show_audio(*place)
         elif places:
             self._context.say("This clip is known only from a rating sheet, so it has no audio.")
-
-    def _draw_figures(self) -> None:
-        self.stop()
-        self._dark = theme.is_dark()
-        self._draw_next(list(self.figures.values()))
-
-    def _draw_next(self, waiting: list[FigureView]) -> None:
-        """One at a time and from the top, so that leaving the topic wastes one at most."""
-        if not waiting:
-            return
-        view, *rest = waiting
-        palette = NIGHT if self._dark else PAPER
-        figure = view.figure
-
-        def done(svg: bytes) -> None:
-            view.show_svg(svg)
-            self._draw_next(rest)
-
-        self._drawing = self._context.in_background(lambda _: figure_svg(figure, palette), done)

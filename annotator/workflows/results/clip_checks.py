@@ -13,10 +13,10 @@ from annotator.stats.disputes import Event
 from annotator.stats.estimate import undefined
 from annotator.stats.levels import RecordingSnr, recording_snr
 from annotator.store.study import Study
-from annotator.workflows.parallel import map_files
 from annotator.workflows.recordings import audio_path, open_verified
+from annotator.workflows.results.measuring import measure_each, unread_notes
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
-from annotator.workflows.sources import SourceEvents, label_name, unread_notes
+from annotator.workflows.sources import SourceEvents, label_name
 from segmenters.signal import ArraySignal
 
 _MOST_SAMPLES_HELD = 1 << 23
@@ -55,7 +55,8 @@ def check_clips(
     jobs = [_Job(audio_path(study, r), r, label, events[r.id]) for r in recordings.values()]
     outcomes: list[dict[str, RecordingSnr] | CoughmarkError] = [{}] * len(jobs)
     if options.read_audio:
-        outcomes = list(map_files(_measure, jobs, "Measuring levels", progress))
+        audio_s = sum(recording.duration_s for recording in recordings.values())
+        outcomes = measure_each(_measure, jobs, audio_s, progress)
 
     unknown = undefined(options.unmeasured)
     before: dict[str, list[Sound]] = defaultdict(list)

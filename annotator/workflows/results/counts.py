@@ -17,15 +17,14 @@ from annotator.stats.levels import Level, level
 from annotator.stats.measures import Measures, Tally, measures, tally_by_hour
 from annotator.store.study import Study
 from annotator.workflows.gold import GoldStandard, gold_standard
-from annotator.workflows.parallel import map_files
 from annotator.workflows.recordings import audio_path, open_verified
+from annotator.workflows.results.measuring import measure_each, unread_notes
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
 from annotator.workflows.sources import (
     gold_events,
     hearing_notes,
     label_name,
     source_events,
-    unread_notes,
 )
 
 SNORE = "snore"
@@ -104,7 +103,8 @@ def count_events(
         for recording, found, coverage in events.recordings
     ]
     loud = [job for job in jobs if job.coughs and options.read_audio]
-    outcomes = map_files(_measured_hours, loud, "Measuring levels", progress)
+    audio_s = sum(job.recording.duration_s for job in loud)
+    outcomes = measure_each(_measured_hours, loud, audio_s, progress)
     measured = {job.recording.id: outcome for job, outcome in zip(loud, outcomes, strict=True)}
     problems = [outcome for outcome in measured.values() if isinstance(outcome, CoughmarkError)]
     by_recording = [

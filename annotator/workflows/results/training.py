@@ -17,5 +17,5 @@ def training_notes(run: Run, tuned_on: int, scored: int) -> list[str]:
         recordings = counted(scored, "scored recording")
         notes.append(f"Tuned on {tuned_on:,} of the {recordings}, which flatters it.")
     if data := trained_on(run):
-        notes.append(f"It comes trained on {data}; any of those recordings here flatter it.")
+        notes.append(f"It was trained on {data}. On those recordings its scores are too high.")
     return notes

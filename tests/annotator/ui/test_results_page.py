@@ -1,12 +1,13 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
 from annotator.model.records import Rater, Recording
-from annotator.report.palette import PAPER
-from annotator.ui import asking
+from annotator.report.palette import NIGHT, PAPER
+from annotator.ui import asking, theme
 from annotator.ui.results.saving import SavedDialog
 from annotator.workflows.results.topics import catalogue
 from tests.support.annotating import click_button, click_row, press
@@ -32,14 +33,25 @@ def words(widget):
     return " ".join(each.text() for each in widget.findChildren(QLabel) if each.isVisible())
 
 
+def has_colour(widget, colour):
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    return QColor(colour).rgb() in np.frombuffer(image.constBits(), np.uint32)
+
+
 def test_it_shows_precision_kappa_and_a_drawn_figure_and_follows_the_study(qtbot, results, rated):
     window, page = results(rated)
     assert page.view.tables["verdict-precision"].rows[0][-1].startswith("0.750")
     assert page.view.tables["verdict-agreement"].rows[0][5] == "poor"
     assert "Undefined: no clip has been rated" in words(page)
-    image = page.view.figures["verdict-precision"].grab().toImage()
-    points = [(x, y) for x in range(0, image.width(), 3) for y in range(image.height())]
-    assert any(image.pixelColor(*point) == QColor(PAPER.first) for point in points)
+    assert has_colour(page.view.figures["verdict-precision"], PAPER.first)
+
+    try:
+        theme.apply_theme(QApplication.instance(), dark=True)
+        qtbot.waitUntil(
+            lambda: has_colour(page.view.figures["verdict-precision"], NIGHT.first), timeout=60_000
+        )
+    finally:
+        theme.apply_theme(QApplication.instance(), dark=False)
 
     change(rated, Rater, "C", left_out=True)
     window.context.notice_other_changes()

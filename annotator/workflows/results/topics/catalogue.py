@@ -7,6 +7,7 @@ from typing import NamedTuple
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.report.document import Block, Heading, Note, Section, Table
 from annotator.workflows.gold import left_out_notes
+from annotator.workflows.parallel import same_workers
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.topics import parts, scores, verdicts
 from annotator.workflows.results.topics.boundaries import boundary_blocks
@@ -107,15 +108,15 @@ TOPICS = (
 )
 
 
+@same_workers()
 def section(topic: Topic, results: Results, progress: Progress = no_progress) -> Section:
-    everyone = results.everyone() if topic.both_ways else None
-    if topic is MEASURES and results.options.source.kind != "gold":
-        everyone = None
+    of_everyone = topic is not MEASURES or results.options.source.kind == "gold"
+    names = ", ".join(rater.name for rater in results.left_out if of_everyone)
+    everyone = results.everyone() if names and topic.both_ways else None
     blocks = topic.blocks(results, part_of(progress, 0, 0.5 if everyone else 1))
+    blocks = parts.stamped(blocks, f"without {names}", names)
     if everyone:
-        names = ", ".join(rater.name for rater in results.left_out)
         others = _tables_and_new_notes(topic.blocks(everyone, part_of(progress, 0.5, 1)), blocks)
-        blocks = parts.stamped(blocks, f"without {names}")
         if others:
             said = parts.notes(left_out_notes(results.left_out))
             blocks = [*(note for note in said if note not in blocks), *blocks]

@@ -16,11 +16,11 @@ from annotator.report.charts import Waveform
 from annotator.report.document import Block, Figure, Place
 from annotator.store.study import Study
 from annotator.workflows.recordings import open_recording
+from annotator.workflows.results.measuring import unread_notes
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.run_scores import RunScore, Spot
 from annotator.workflows.results.topics import parts
 from annotator.workflows.results.verdict_groups import VerdictGroup
-from annotator.workflows.sources import unread_notes
 
 T = TypeVar("T")
 

@@ -35,8 +35,9 @@ def measure_blocks(counts: Counts) -> list[Block]:
 
     def cells(name: str, measures: Measures | None) -> list[Cell]:
         if measures is None:
-            blank: list[Cell] = [None] * len(columns)
-            return [Marked(name, [f"Missing, not zero: {counts.missing_words}."]), *blank]
+            row: list[Cell] = [None] * (1 + len(columns))
+            row[0] = Marked(name, [f"Missing, not zero: {counts.missing_words}."])
+            return row
         amounts = [getattr(measures, field) for field in AMOUNTS]
         return [
             *(name, measures.covered_s, *amounts, measures.peak_dbfs, measures.rms_dbfs),

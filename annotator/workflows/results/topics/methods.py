@@ -100,7 +100,7 @@ def _run_words(run: Run) -> str:
     if run.method in METHODS:
         words += f" Source: {METHODS[run.method].source.rstrip('.')}."
     if data := trained_on(run):
-        words += f" The method comes trained on {data}, so scores on those are not held out."
+        words += f" The method was trained on {data}; scores on those recordings are not held out."
     if run.tuned_on:
         words += f" It was tuned on {counted(len(run.tuned_on), 'recording')} of this study."
     return words

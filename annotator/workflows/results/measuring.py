@@ -1,0 +1,33 @@
+"""Reading the levels of many recordings, and saying which could not be read."""
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from typing import TypeVar
+
+from annotator.model.errors import CoughmarkError
+from annotator.model.progress import Progress
+from annotator.model.text import counted
+from annotator.workflows.parallel import in_this_process, map_files
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+_WORTH_WORKERS_S = 600
+"""Less audio is read in about the time that starting a process takes."""
+
+
+def measure_each(
+    measure: Callable[[Job, Progress], Result],
+    jobs: Sequence[Job],
+    audio_s: float,
+    progress: Progress,
+) -> list[Result | CoughmarkError]:
+    with in_this_process() if audio_s < _WORTH_WORKERS_S else nullcontext():
+        return list(map_files(measure, jobs, "Measuring levels", progress))
+
+
+def unread_notes(figure: str, problems: Sequence[CoughmarkError]) -> list[str]:
+    if not problems:
+        return []
+    unread = counted(len(problems), "recording")
+    return [f"{figure} leaves out {unread} that could not be read ({problems[0]})."]
