@@ -67,6 +67,10 @@ def connect(path: Path, mode: Literal["ro", "rw", "rwc"]) -> Database:
         # The rollback journal stays: a copy of an open WAL database silently lacks recent work.
         db.execute("PRAGMA synchronous = EXTRA")
         db.execute("PRAGMA cache_size = -32000")
+    except UnicodeDecodeError:
+        # SQLite's message quotes the spoilt schema, which Python then cannot decode.
+        connection.close()
+        raise damaged(path) from None
     except BaseException:
         connection.close()
         raise

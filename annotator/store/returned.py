@@ -50,7 +50,8 @@ class History:
 def read_returned(study: Study, copy_path: Path, *, ignore_edits: bool = False) -> History:
     """What a copy has to give, checked. The copy is left as it is."""
     with _reading(copy_path) as db:
-        if db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+        # The quick check passes a row that disagrees with its index, which would drop work.
+        if db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
             raise file_error(copy_path, f"the file is damaged; {_ASK_AGAIN}")
         if not {"study", "changes", "revisions"} <= set(db.table_names()):
             raise file_error(copy_path, "not a Coughmark study")

@@ -7,8 +7,9 @@ from contextlib import closing
 
 import pytest
 
-from annotator.model.work import Annotation
+from annotator.model.work import Annotation, Finished
 from annotator.store.integrity import find_faults
+from annotator.workflows.studies import open_study
 from annotator.workflows.team.merge import merge
 from tests.support.copies import at, copy_of, mark, merged, reviewing, tables
 
@@ -112,6 +113,20 @@ def test_a_file_cut_short_is_refused(study, returned):
     for length in (50, 4096, len(whole) // 2, len(whole) - 4096):
         returned.write_bytes(whole[:length])
         assert_refused(study, returned)
+
+
+@pytest.mark.parametrize(
+    ("sound", "spoilt"),
+    [(b"CREATE TABLE finished", b"CRE\xffTE TABLE finished"), (b"finished%b[]", b"finishee%b[]")],
+)
+def test_one_wrong_byte_is_noticed(study, returned, sound, spoilt):
+    if b"%b" in sound:
+        with open_study(returned) as copy:
+            row_id = copy.select(Finished)[0].id.encode()
+        sound, spoilt = sound % row_id, spoilt % row_id
+    assert sound in returned.read_bytes()
+    returned.write_bytes(returned.read_bytes().replace(sound, spoilt))
+    assert "damaged" in assert_refused(study, returned)
 
 
 def test_a_spoilt_page_gives_all_of_the_work_or_none(study, returned):
