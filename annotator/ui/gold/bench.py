@@ -17,6 +17,7 @@ from annotator.model.work import Decision
 from annotator.store.study import Study
 from annotator.ui.context import Context
 from annotator.ui.gold.case_panels import Choices, Heading
+from annotator.ui.timeline.notice import Offer
 from annotator.ui.timeline.playing import Playing
 from annotator.ui.timeline.timeline import Timeline
 from annotator.workflows import settling
@@ -41,6 +42,8 @@ class Bench(QWidget):
         self._gold_lane = GoldLane()
         self.heading = Heading(context.window.trigger)
         self.timeline = Timeline()
+        relink = partial(context.window.trigger, "relink")
+        self.timeline.remedy = Offer("Relink…", "Find the audio where it moved to", relink)
         for track in ("sd", "ste", "zcr", "rms"):
             self.timeline.set_row_shown(track, False)
         self.playing = Playing(context, self.timeline)

@@ -135,9 +135,9 @@ class Choices(QWidget):
             self._names.append(ElidedLabel())
             self._names[-1].setFixedWidth(_NAME_PX)
             self.versions.append(ElidedLabel())
-            parts = self.take_buttons[-1], self._names[-1], self.versions[-1]
-            for column, part in enumerate(parts):
-                self._grid.addWidget(part, line, column)
+            self._grid.addWidget(self.take_buttons[-1], line, 0)
+            self._grid.addWidget(self._names[-1], line, 1)
+            self._grid.addWidget(self.versions[-1], line, 2)
         line_px = self.buttons["confirm"].sizeHint().height() + self._grid.verticalSpacing()
         self._scroll.setFixedHeight(min(count, _MOST_ROWS_IN_VIEW) * line_px)
 

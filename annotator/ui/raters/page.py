@@ -39,6 +39,7 @@ class RatersPage(Page):
         self._loading: Task | None = None
         self.table = TextTable("Raters and their progress")
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.horizontalHeader().setStretchLastSection(False)
         self.table.selectionModel().selectionChanged.connect(self._show_selection)
         self.buttons = {
             name: button(text, tip, run)
@@ -104,12 +105,18 @@ class RatersPage(Page):
 
         self.left()
         self.context.show_position("Counting…")
-        self._loading = self.context.in_background(read, lambda found: self._show(*found))
+        self._loading = self.context.in_background(
+            read, lambda found: self._show(*found), self._fail
+        )
 
     def left(self) -> None:
         if self._loading:
             self._loading.abandon()
         self._loading = None
+
+    def _fail(self, message: str) -> None:
+        self.context.show_position("")
+        self.context.warn(message)
 
     def _show(self, found: list[Standing], conflicts: int) -> None:
         selected = self.selected

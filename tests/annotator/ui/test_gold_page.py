@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtWidgets import QLabel
 
 from annotator.model.work import Annotation, Decision
+from annotator.ui import asking
 from annotator.workflows.gold import gold_standard
 from annotator.workflows.studies import add_raters
 from tests.support.annotating import click, click_button, click_row, drag, press
@@ -144,6 +145,18 @@ def test_a_failed_save_is_not_shown_as_decided(study, open_page):
     press(window, "1")
     assert (signs(page), page.bench.queue.index) == ("●●○●", 0)
     assert "nothing was saved" in window.warning.text.text()
+
+
+def test_moved_audio_can_be_relinked_from_the_page(study, open_page, qtbot, monkeypatch, tmp_path):
+    disagree(study)
+    moved = (tmp_path / "audio").rename(tmp_path / "moved")
+    monkeypatch.setattr(asking, "choose_folder", lambda *_: moved)
+    window, page = open_page()
+    press(window, "Space", "1")
+    assert page.bench.timeline.audio.signal is None and study.count(Decision) == 1
+    page.bench.timeline.remedy.run()
+    wait_for_tasks(qtbot, window)
+    assert page.bench.timeline.audio.signal is not None and page.bench.queue.index == 1
 
 
 def test_an_empty_page_says_what_to_do(study, open_page, qtbot):
