@@ -33,7 +33,7 @@ def read_sidecar(path: Path) -> Facts | None:
 
 
 def _flattened(document: dict[str, Any], prefix: str) -> dict[str, str]:
-    values = {}
+    values: dict[str, str] = {}
     for key, value in document.items():
         name = (prefix + tidy(as_text(key)))[:200]
         if isinstance(value, dict):

@@ -74,10 +74,10 @@ def _without_titles(table: Table, start: int) -> Table:
         times = [parse_time(row.cell(column)) is not None for column in (start, start + 1)]
         first = row.cell(0).lower()
         detail = len(row.cells) == 2 and _CAPTION.fullmatch(first) and first not in _NO_NUMBER
-        return (any(times) and not detail) or (start > 0 and is_audio_name(row.cell(0)))
+        return times[0] or (times[1] and not detail) or (start > 0 and is_audio_name(row.cell(0)))
 
     first = next(index for index, row in enumerate(table.rows) if is_data(row))
-    if first and len(table.rows[first - 1].cells) > start + 2:
+    if first and len(table.rows[first - 1].cells) > 2:
         header = table.rows[first - 1]
         if table.delimiter != " ":
             cause = "it is not clear which columns hold the times; call them start and end"

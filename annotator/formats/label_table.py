@@ -39,8 +39,9 @@ _UNIT = "|".join([*_UNITS_S, *_COUNTED_UNITS])
 _TIME_NAMES = {
     role: re.compile(rf"(?:cough|event|segment|time|t)?(?:{words})(?:times?)?(?:in)?({_UNIT})")
     for role, words in {
-        "start": "start|begin|onset|from|tmin|xmin|t0",
-        "end": "end|stop|offset|finish|to|tmax|xmax",
+        "start": "start|begin|onset|from|tmin|xmin|t0"
+        "|inicio|início|inizio|début|debut|beginn|anfang|mulai",
+        "end": "end|stop|offset|finish|to|tmax|xmax|fin|fim|fine|ende|akhir",
         "duration": "duration|dur|length",
         "time": "time|timestamp|position",
     }.items()

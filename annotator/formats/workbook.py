@@ -104,7 +104,7 @@ def _worksheets(content: bytes, path: Path) -> list[Table]:
     cells = kept_rows = 0
     for sheet in workbook.worksheets:
         # Some programs state a wrong size, and openpyxl would stop there.
-        sheet.reset_dimensions()  # type: ignore[attr-defined]
+        sheet.reset_dimensions()
         rows: list[Row] = []
         for line, values in enumerate(sheet.iter_rows(), 1):
             cells += len(values) or 1

@@ -19,6 +19,9 @@ from annotator.workflows.sources import GOLD, RecordingEvents, Source, source_ev
 from annotator.workflows.studies import SUFFIX as STUDY_SUFFIX
 from annotator.workflows.studies import unused_name
 
+_DECIMALS = 7
+"""Enough to name one sample at any rate."""
+
 
 class AlreadyExists(CoughmarkError):
     """Nothing was written, because a file would have been replaced."""
@@ -87,7 +90,7 @@ def write_folder(
     progress: Progress = no_progress,
 ) -> None:
     """A file for each recording, in folders as its name has them. Cancelling writes none."""
-    contents = {}
+    contents: dict[Path, bytes] = {}
     for name, path in _file_names(list(recordings), SUFFIXES[to]).items():
         progress(len(contents) / len(recordings), "Writing labels")
         contents[folder / path] = label_bytes(recordings[name], to, (lengths_s or {}).get(name, 0))
@@ -139,7 +142,8 @@ def _in_seconds(each: RecordingEvents, source: Source, to: LabelFormat) -> list[
     recording, own = each.recording, source.kind == "rater"
     return [
         Event(
-            *(round(seconds, 7) for seconds in event.span.seconds(recording.rate)),
+            round(event.span.start / recording.rate, _DECIMALS),
+            round(event.span.end / recording.rate, _DECIMALS),
             label=event.label,
             recording=recording.name,
             tier=source.name or "gold",

@@ -31,6 +31,8 @@ class ExportLabelsDialog(FormDialog):
         intro = "The start, end and label of each event, without audio."
         super().__init__(context.window, _TITLE, intro, "Export")
         self._context, study = context, context.study
+        self._agreed: Path | None = None
+        """The chooser has already asked about replacing this file."""
         runs = [run for run in study.select(Run) if run.kind != "clips"]
         self._sources = {"The gold standard": GOLD}
         self._sources |= {f"Rater {r.name}": Source("rater", r.name) for r in study.select(Rater)}
@@ -53,7 +55,7 @@ class ExportLabelsDialog(FormDialog):
         self.format.currentIndexChanged.connect(self._follow_format)
 
     def submit(self) -> None:
-        self._export(overwrite=False)
+        self._export(overwrite=self.target.required() == self._agreed)
 
     def _export(self, overwrite: bool) -> None:
         study = self._context.study
@@ -96,4 +98,6 @@ class ExportLabelsDialog(FormDialog):
         beside = self._context.study.path.parent
         if self._to() in ONE_RECORDING_FORMATS:
             return asking.choose_folder(self, "Choose a folder for the label files", beside)
-        return asking.choose_new_file(self, _TITLE, beside / (self.target.path() or "labels.csv"))
+        suggested = beside / (self.target.path() or "labels.csv")
+        self._agreed = asking.choose_new_file(self, _TITLE, suggested)
+        return self._agreed

@@ -71,9 +71,12 @@ def _candidates(table: Table) -> Iterator[list[int]]:
     # One row may name a person's cough, breathing and speech files.
     if audio := [c for c in range(len(keys)) if any(is_audio_name(r.cell(c)) for r in sample)]:
         yield audio
-    yield from ([column] for column in named if keys[column] not in FILE_COLUMNS)
-    # A column without a name numbers the rows, as pandas and R write it.
-    yield from [[column] for column, key in enumerate(keys) if key and column not in named][:1]
+    # Then the first column with an unknown name. One of digits may just number the rows.
+    first = [[column] for column, key in enumerate(keys) if key and column not in named][:1]
+    ids = [[column] for column in named if keys[column] not in FILE_COLUMNS]
+    digits = first and all(row.cell(first[0][0]).isdigit() for row in sample)
+    leads = first and not digits and first[0][0] < min(named, default=len(keys))
+    yield from first + ids if leads else ids + first
 
 
 def _ids(

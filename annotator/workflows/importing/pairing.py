@@ -52,7 +52,9 @@ class RecordingIndex:
         self._by_upload_name: defaultdict[str, list[_Entry]] = defaultdict(list)
         self._below: defaultdict[str, list[Recording]] = defaultdict(list)
         self._by_place: defaultdict[tuple[str, ...], list[Recording]] = defaultdict(list)
+        self._by_fingerprint: defaultdict[str, list[Recording]] = defaultdict(list)
         for recording in recordings:
+            self._by_fingerprint[recording.fingerprint].append(recording)
             self._by_name[name_key(recording.name)] = recording
             place = str(audio_path(study, recording)) if recording.path else recording.name
             entry = _Entry(recording, _backwards(place))
@@ -101,6 +103,10 @@ class RecordingIndex:
             beside = self._by_place.get(tuple(folders), [])
             return beside[0] if len(beside) == 1 else None
         return None
+
+    def with_fingerprint(self, fingerprint: str) -> Recording | None:
+        alike = self._by_fingerprint.get(fingerprint, [])
+        return alike[0] if len(alike) == 1 else None
 
     def in_folder(self, name: str) -> list[Recording]:
         """Those below a folder of this name, as Coswara has one for each participant."""

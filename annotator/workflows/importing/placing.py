@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from annotator.audio.identity import fingerprint
 from annotator.formats.events import Event, LabelFile
 from annotator.formats.labels import label_stem
 from annotator.formats.source import quoted
@@ -147,10 +148,14 @@ def _own(study: Study, index: RecordingIndex, path: Path) -> Recording | None:
     try:
         own = index.of_label_file(path)
     except AmbiguousName:
-        if audio_beside(path):
-            return None
-        raise
-    return None if own and lies_beside_other_audio(path, own, audio_path(study, own)) else own
+        if not audio_beside(path):
+            raise
+        own = None
+    if own and not lies_beside_other_audio(path, own, audio_path(study, own)):
+        return own
+    # The study may have that audio under another name, as when it was left out as a duplicate.
+    beside = audio_beside(path)
+    return index.with_fingerprint(fingerprint(beside)) if beside else None
 
 
 def _tracks(

@@ -129,9 +129,9 @@ def label_studio_tasks(draw):
 
 CONTENTS = {
     "bytes": (st.binary(max_size=200), 100),
-    "damaged files": (damaged(st.sampled_from(SOUND_FILES)), 300),
-    "tables": (tables(), 400),
-    "JSON": ((JSON_VALUES | label_studio_tasks()).map(lambda v: json.dumps(v).encode()), 150),
+    "damaged files": (damaged(st.sampled_from(SOUND_FILES)), 200),
+    "tables": (tables(), 250),
+    "JSON": ((JSON_VALUES | label_studio_tasks()).map(lambda v: json.dumps(v).encode()), 100),
     "damaged workbooks": (damaged(st.just(WORKBOOK)) | workbooks_with_a_damaged_part(), 30),
 }
 

@@ -270,6 +270,12 @@ def test_only_the_namesake_in_the_right_folder_is_taken(study, tmp_path):
     assert work(study) == [("one.wav", 1, 2, "cough"), ("two.wav", 1, 2, "cough")]
 
 
+def test_labels_beside_a_renamed_copy_of_a_recording(study, tmp_path):
+    write(tmp_path / "copy" / "renamed.wav", (tmp_path / "audio" / "two.wav").read_bytes())
+    import_labels(study, [write(tmp_path / "copy" / "renamed.txt", "1\t2\n")], LabelOptions("A"))
+    assert work(study) == [("two.wav", 1, 2, "cough")]
+
+
 def test_naming_the_recording(study, tmp_path, cli):
     path = write(tmp_path / "monday.txt", "4.5\t6\n")
     outcome = cli("import", study.path, path, "--rater", "A", "--recording", "two")

@@ -121,3 +121,10 @@ def test_sidecars_come_with_the_audio_and_a_damaged_one_is_reported(study, tmp_p
     write(damaged, sidecar)
     assert not import_metadata(study, [tmp_path / "more"]).problems
     assert study.get(Recording, added.recordings[1].id).class_name == "COVID-19"
+
+
+def test_a_table_is_keyed_the_same_once_its_participants_are_known(study, tmp_path):
+    path = write(tmp_path / "t.csv", "Aufnahme,participant,class\none,p1,before\ntwo,p1,after\n")
+    for _ in range(2):
+        assert not import_metadata(study, [path]).problems
+    assert facts(study) == {"one.wav": ("p1", "before"), "two.wav": ("p1", "after")}
