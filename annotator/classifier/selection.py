@@ -6,8 +6,10 @@ mean sensitivity of a classifier in three inner folds that keep groups whole.
 
 import heapq
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from annotator.classifier.examples import Rows, held_out_sets
 from annotator.classifier.features import PAPER_COLUMNS
@@ -25,6 +27,7 @@ DEFAULT_FEATURES = "paper"
 
 Columns = tuple[int, ...]
 Predict = Callable[[Columns], Ints]
+"""The held-out label of each row. The search puts the column that it is trying last."""
 
 _INNER_FOLDS = 3
 _MOST_ROWS = 400
@@ -62,11 +65,11 @@ def _best_first(
         progress(1 - 0.5 ** (len(seen) / len(everything) / _PATIENCE), "Selecting features")
         *_, parent = heapq.heappop(frontier)
         stale += 1
-        children = (tuple(sorted({*parent, column})) for column in everything)
-        for child in children:
+        for column in everything:
+            child = tuple(sorted({*parent, column}))
             if child not in seen:
                 seen.add(child)
-                value = round(merit(child), 9)
+                value = round(merit((*parent, column)), 9)
                 heapq.heappush(frontier, (-value, len(child), child))
                 if value > best_merit:
                     best, best_merit, stale = child, value, 0
@@ -81,16 +84,17 @@ def _thinned(rows: Rows, random: np.random.Generator) -> Rows:
 
 def _by_nearest(rows: Rows, tests: list[Mask]) -> Predict:
     """Squared distances add up over features, so each feature's are worked out once."""
-    scaled = Scale(rows.features)(rows.features).T.astype(np.float32)
+    scaled = np.ascontiguousarray(Scale(rows.features)(rows.features).T, np.float32)
     squares = (scaled[:, :, None] - scaled[:, None, :]) ** 2
     folds = np.argmax(tests, axis=0)
     barred = np.where(folds[:, None] == folds, np.inf, 0).astype(np.float32)
 
+    @lru_cache(maxsize=1)
+    def distances(columns: Columns) -> NDArray[np.float32]:
+        return np.asarray(barred + squares[list(columns)].sum(axis=0), np.float32)
+
     def predict(columns: Columns) -> Ints:
-        distances = barred.copy()
-        for column in columns:
-            distances += squares[column]
-        nearest: Ints = rows.labels[distances.argmin(axis=1)]
+        nearest: Ints = rows.labels[(distances(columns[:-1]) + squares[columns[-1]]).argmin(axis=1)]
         return nearest
 
     return predict

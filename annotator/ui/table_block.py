@@ -1,6 +1,8 @@
 """A report's table in a dialog or a panel: its title, its rows and its caption."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from annotator.report.cells import Reading
 from annotator.report.document import Table, stamped_title
@@ -26,3 +28,11 @@ class TableBlock(QWidget):
             layout.addWidget(part)
         self.table.setVisible(bool(table.rows))
         self.caption.setVisible(bool(self.caption.text()))
+
+
+def notes_label(notes: Sequence[str], problems: Sequence[str]) -> QLabel:
+    """What goes below the tables: the cautions, and the recordings that could not be read."""
+    lines = [*notes, *(f"Left out: {problem}" for problem in problems[:1])]
+    if len(problems) > 1:
+        lines.append(f"{len(problems) - 1:,} more too; Study > Check lists them.")
+    return label("\n".join(lines), wrap=True)

@@ -75,6 +75,7 @@ class Tuning:
     folds: int
     sampling: Sampling
     rule: MatchRule
+    simulated: bool
     notes: tuple[str, ...]
     problems: tuple[str, ...]
     """A line for each recording that was left out because it could not be read."""
@@ -145,6 +146,7 @@ def tune(
         folds=len(tests),
         sampling=trials.audio.sampling,
         rule=rule,
+        simulated=study.settings.simulated,
         notes=tuple(notes),
         problems=tuple(problems),
     )

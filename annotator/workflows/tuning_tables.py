@@ -20,6 +20,7 @@ def tuning_tables(tuning: Tuning) -> tuple[Table, Table]:
             for name, each in (("Before", tuning.before), ("Tuned, cross-validated", tuning.after))
         ],
         tuning.basis,
+        stamp="simulated" if tuning.simulated else "",
     )
     changes = Table(
         "tuned-parameters",

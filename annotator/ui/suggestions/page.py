@@ -17,7 +17,7 @@ from annotator.ui.page import Page
 from annotator.ui.suggestions.audition import Audition
 from annotator.ui.suggestions.options import OptionsPanel
 from annotator.ui.suggestions.views import ListView, MapView, Picked, Picker, Sheet
-from annotator.ui.table_block import TableBlock
+from annotator.ui.table_block import TableBlock, notes_label
 from annotator.ui.tasks import Result, Task
 from annotator.ui.widgets import EmptyState, button, label
 from annotator.workflows import suggesting
@@ -29,7 +29,7 @@ from annotator.workflows.suggesting_comparison import (
     compare_classifiers,
     try_in_noise,
 )
-from annotator.workflows.suggesting_examples import TrainingSet, reviewed_events, shortfall
+from annotator.workflows.suggesting_examples import reviewed_events, shortfall
 
 _SIDE_WIDTH_PX = 280
 _NO_SCORES = "No comparison yet", "Try seven classifiers on events that they were not trained on."
@@ -195,12 +195,13 @@ class SuggestionsPage(Page):
             scores,
             label(tables.feature_words(comparison), wrap=True),
             TableBlock(tables.confusion_table(comparison, classifier)),
-            _notes(comparison.training),
+            notes_label(comparison.training.notes, comparison.training.problems),
         )
         self.map.show_comparison(comparison, classifier)
 
     def _show_noise_test(self, test: NoiseTest) -> None:
-        self.in_noise.show_parts(*map(TableBlock, tables.noise_tables(test)), _notes(test.training))
+        notes = notes_label(test.training.notes, test.training.problems)
+        self.in_noise.show_parts(*map(TableBlock, tables.noise_tables(test)), notes)
         self.tabs.setCurrentWidget(self.in_noise)
 
     def _show_suggested(self, result: Suggestions) -> None:
@@ -221,10 +222,3 @@ class SuggestionsPage(Page):
     def _reveal(self) -> None:
         if picked := self._picked():
             self.context.show_audio(picked.recording.id, picked.span, picked.run_id)
-
-
-def _notes(training: TrainingSet) -> QWidget:
-    left_out = [f"Left out: {problem}" for problem in training.problems[:3]]
-    if len(training.problems) > 3:
-        left_out.append(f"So were {len(training.problems) - 3:,} more; check the study.")
-    return label("\n".join([*training.notes, *left_out]), wrap=True)

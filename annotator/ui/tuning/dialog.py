@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 from annotator.model.progress import Progress
 from annotator.ui import asking
 from annotator.ui.context import Context
-from annotator.ui.table_block import TableBlock
+from annotator.ui.table_block import TableBlock, notes_label
 from annotator.ui.widgets import FormDialog, label
 from annotator.workflows.runs import Proposed, propose
 from annotator.workflows.tuning import Tuning, preset_name, preset_names, save_preset, tune
@@ -64,10 +64,7 @@ class TunedDialog(FormDialog):
         self.cancel_button.setText("Discard")
         self.conclusion = label(tuning.conclusion, "heading", wrap=True)
         self.figures, self.changes = (TableBlock(table) for table in tuning_tables(tuning))
-        left_out = [f"Left out: {problem}" for problem in tuning.problems[:1]]
-        if len(tuning.problems) > 1:
-            left_out.append(f"So were {len(tuning.problems) - 1:,} more; check the study.")
-        self.notes = label("\n".join([*tuning.notes, *left_out]), wrap=True)
+        self.notes = notes_label(tuning.notes, tuning.problems)
         for index, part in enumerate((self.conclusion, self.figures, self.changes, self.notes)):
             self.body.insertWidget(index, part)
         self.name = QLineEdit(preset_name(context.study, method))
@@ -75,6 +72,8 @@ class TunedDialog(FormDialog):
         self.propose = QCheckBox("Also propose with it, as a new run")
         self.add("", self.propose, "Run the tuned method over every recording now")
         self.name.setFocus()
+        # Left to itself, Qt stops at two thirds of the screen and cuts wrapped lines off.
+        self.resize(self.minimumWidth(), self.heightForWidth(self.minimumWidth()))
 
     def submit(self) -> None:
         context, recipe = self._context, self._recipe

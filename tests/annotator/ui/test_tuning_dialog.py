@@ -20,6 +20,7 @@ def test_tuning_shows_both_figures_then_saves_and_proposes(qtbot, open_window, d
     result = dialog_of(window, TunedDialog)
     assert [row[0] for row in result.figures.table.rows] == ["Before", "Tuned, cross-validated"]
     assert "by participant" in result.figures.caption.text()
+    assert result.heightForWidth(result.width()) <= result.height() < 740
     assert not demo.select(Preset)
     result.name.selectAll()
     qtbot.keyClicks(result.name, "ward")

@@ -81,6 +81,18 @@ def test_what_only_one_person_needs_earns_nothing_in_cross_validation(labelled):
     assert evaluate(study).runs[0].recall.value == 1
 
 
+def test_one_night_is_folded_by_hour_and_scored_only_where_it_was_heard(labelled, monkeypatch):
+    for module in ("scoring", "bootstrap"):
+        monkeypatch.setattr(f"annotator.stats.{module}.HOUR_S", 2)
+    sounds = [(2 * hour + start, 2 * hour + end) for hour in range(6) for start, end in SHORT]
+    study = labelled([(bursts(sounds, 12, RATE), sounds[:12], "p1")])
+    (finished,) = study.select(Finished)
+    with study.change("Stop after four hours") as writer:
+        writer.put(replace(finished, span=Span(0, 8 * RATE)))
+    tuning = tune(study, "rms")
+    assert (tuning.sampling.unit, tuning.folds, tuning.after.f1.value) == ("hour", 4, 1)
+
+
 @pytest.mark.parametrize("method", ["hysteresis", "sd", "learned"])
 def test_before_is_what_evaluate_gives(demo, method, monkeypatch):
     fixed = {p.name: p.default for p in METHODS[method].defaults.describe() if p.tune}
