@@ -43,7 +43,8 @@ class Bench(QWidget):
         self.heading = Heading(context.window.trigger)
         self.timeline = Timeline()
         relink = partial(context.window.trigger, "relink")
-        self.timeline.remedy = Offer("Relink…", "Find the audio where it moved to", relink)
+        offer = Offer("Relink…", "Find the audio where it moved to", relink)
+        self.timeline.remedies = lambda error: [offer]
         for track in ("sd", "ste", "zcr", "rms"):
             self.timeline.set_row_shown(track, False)
         self.playing = Playing(context, self.timeline)

@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QPushButton
 
 from annotator.model.work import Annotation, Decision
 from annotator.ui import asking
@@ -154,7 +154,8 @@ def test_moved_audio_can_be_relinked_from_the_page(study, open_page, qtbot, monk
     window, page = open_page()
     press(window, "Space", "1")
     assert page.bench.timeline.audio.signal is None and study.count(Decision) == 1
-    page.bench.timeline.remedy.run()
+    (relink,) = [b for b in page.findChildren(QPushButton) if b.text() == "Relink…"]
+    click_button(relink)
     wait_for_tasks(qtbot, window)
     assert page.bench.timeline.audio.signal is not None and page.bench.queue.index == 1
 
