@@ -7,19 +7,25 @@ from PySide6.QtCore import QEvent
 
 
 @pytest.fixture
-def open_window(qtbot, qapp):
+def open_window(qtbot, qapp, monkeypatch):
     """`open_window(study.path, rater="B", lead=True)`; with no path, the start screen.
 
     Ask for `speaker` too if the test needs sound.
     """
     from annotator.model.records import Rater
-    from annotator.ui import theme
+    from annotator.ui import asking, theme
     from annotator.ui.window import MainWindow
     from annotator.workflows.studies import find_named
 
     if not qapp.styleSheet():
         theme.follow_system(qapp)
     windows = []
+
+    def unexpected(parent, title, question, yes):
+        raise AssertionError(f"nobody is there to answer: {question}")
+
+    if asking.confirm.__module__ == asking.__name__:
+        monkeypatch.setattr(asking, "confirm", unexpected)
 
     def opened(study_path=None, rater=None, lead=False):
         window = MainWindow()
