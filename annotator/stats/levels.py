@@ -66,6 +66,9 @@ def recording_snr(
     `segments` are further events, such as those with other labels, that are not background.
     """
     events = union([*clips, *segments])
+    if not events and not clips:
+        # It would be its own background, and so exactly 0 dB whatever it holds.
+        return RecordingSnr(undefined("the recording has no segments"), [])
     background = level(signal, difference([Span(0, signal.frames)], events), progress)
     inside = level(signal, events)
     whole = Level(background.energy + inside.energy, background.samples + inside.samples)

@@ -63,6 +63,7 @@ def test_intensity_and_snr():
     assert found.rms_dbfs.value == pytest.approx(10 * np.log10((0.25 + 0.0025) / 2))
     assert [snr.value for snr in recording_snr(signal, coughs).clips] == pytest.approx([40, 20])
     assert recording_snr(signal, coughs[:1], coughs).clips[0].value == pytest.approx(40)
+    assert recording_snr(signal, []).whole.reason == "the recording has no segments"
     assert total([]).peak_dbfs.reason == "there are no coughs"
     silent = ArraySignal(np.where(abs(samples) > 0.01, samples, 0), RATE)
     assert "digital silence" in recording_snr(silent, coughs).clips[0].reason

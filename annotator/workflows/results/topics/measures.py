@@ -35,12 +35,14 @@ def measure_blocks(counts: Counts) -> list[Block]:
 
     def cells(name: str, measures: Measures | None) -> list[Cell]:
         if measures is None:
-            row: list[Cell] = [None] * (1 + len(columns))
-            row[0] = Marked(name, [f"Missing, not zero: {counts.missing_words}."])
-            return row
+            missing = Marked(name, [f"Missing, not zero: {counts.missing_words}."])
+            return [missing, *(None for _ in columns)]
         amounts = [getattr(measures, field) for field in AMOUNTS]
         return [
-            *(name, measures.covered_s, *amounts, measures.peak_dbfs, measures.rms_dbfs),
+            name,
+            measures.covered_s,
+            *amounts,
+            *(measures.peak_dbfs, measures.rms_dbfs),
             *(amount * HOUR_S / measures.covered_s for amount in amounts),
         ]
 
