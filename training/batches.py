@@ -17,12 +17,15 @@ from segmenters.methods.learned.frontend import (
     clip_power,
     compress,
 )
+from training.mining import Miner
 from training.tape import Take, Tape
 
 EXAMPLES = 16
 FRAMES = 320
-COUGH_EXAMPLES = 11
-OUTSIDE_NEGATIVES = 1
+NEAR_LABELLED_COUGHS = 7
+NEAR_MODEL_LABELLED_COUGHS = 2
+NEGATIVES = 4
+OUTSIDE_NEGATIVES = 2
 
 _RIPPLES = np.cos(np.pi * np.outer(np.arange(1, 9), np.linspace(0, 1, BANDS)))
 _RIPPLES /= np.arange(1, 9)[:, None] ** 0.8
@@ -36,8 +39,13 @@ class Batches:
         self._coughing = [take for take in takes if len(take.cough_starts)]
         free = [take for take in takes if not len(take.cough_starts)]
         self._cough_free = [take for take in free if take.clip.fold is not None]
-        self._outside = [take for take in free if take.clip.fold is None]
-        self._starts = np.concatenate([take.cough_starts for take in self._coughing])
+        self._miner = Miner(self._cough_free, tape.power, self._rng)
+        decoys = [take for take in free if take.clip.fold is None]
+        self._outside_miner = Miner(decoys, tape.power, self._rng)
+        labelled = [take.cough_starts for take in self._coughing if take.clip.fold is not None]
+        outside = [take.cough_starts for take in self._coughing if take.clip.fold is None]
+        self._starts = np.concatenate(labelled)
+        self._outside_starts = np.concatenate(outside or labelled)
         hiss = clip_power(self._rng.standard_normal(120 * RATE, np.float32))
         self._hiss = hiss / hiss.mean(axis=0)
 
@@ -62,16 +70,19 @@ class Batches:
                 masked[:] = masked.mean() * rng.random()
         return features, targets
 
+    def learn(self, inside: Floats) -> None:
+        """Takes the network's belief by (example, frame) in the last draw, to pick harder ones."""
+        belief = np.sort(inside, axis=1)[:, -20:].mean(axis=1)
+        self._miner.learn(belief[-NEGATIVES - OUTSIDE_NEGATIVES : -OUTSIDE_NEGATIVES])
+        self._outside_miner.learn(belief[-OUTSIDE_NEGATIVES:])
+
     def _centres(self) -> NDArray[np.float64]:
-        near = self._rng.choice(self._starts, COUGH_EXAMPLES - 1)
-        return np.concatenate(
-            [
-                near + self._rng.uniform(-0.4, 0.5, len(near)) * FRAMES,
-                self._anywhere(self._coughing, 1),
-                self._anywhere(self._cough_free, EXAMPLES - COUGH_EXAMPLES - OUTSIDE_NEGATIVES),
-                self._anywhere(self._outside, OUTSIDE_NEGATIVES),
-            ]
-        )
+        labelled = self._rng.choice(self._starts, NEAR_LABELLED_COUGHS)
+        outside = self._rng.choice(self._outside_starts, NEAR_MODEL_LABELLED_COUGHS)
+        free = [self._miner.pick(NEGATIVES), self._outside_miner.pick(OUTSIDE_NEGATIVES)]
+        near = np.concatenate([labelled, outside, *free])
+        near += self._rng.uniform(-0.4, 0.45, len(near)) * FRAMES
+        return np.concatenate([self._anywhere(self._coughing, EXAMPLES - len(near)), near])
 
     def _anywhere(self, takes: Sequence[Take], count: int) -> NDArray[np.float64]:
         chosen = [takes[index] for index in self._rng.integers(len(takes), size=count)]
@@ -105,7 +116,7 @@ class Batches:
         rng = self._rng
         rows = rng.integers(len(self._hiss) - FRAMES, size=(EXAMPLES, 1)) + np.arange(FRAMES)
         colour = self._colours(7) * 10 ** rng.normal(0, 0.12, (EXAMPLES, BANDS))
-        colour *= (self._chance(0.55) * self._decibels(-50, -14) / colour.sum(axis=1))[:, None]
+        colour *= (self._chance(0.55) * self._decibels(-50, -11) / colour.sum(axis=1))[:, None]
         beats = np.sin(np.outer(np.exp(rng.uniform(-4, 0, EXAMPLES)), np.arange(FRAMES)))
         swell = np.exp(beats * (self._chance(0.4) * rng.random(EXAMPLES))[:, None])
         noise: Floats = self._hiss.take(rows, axis=0) * colour.astype(np.float32)[:, None, :]

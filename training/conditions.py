@@ -50,7 +50,7 @@ def _coughs_or_all(clip: Clip) -> Floats:
 def _noisy(
     samples: Floats, reference: Floats, noises: Sequence[Floats], rng: np.random.Generator
 ) -> ArraySignal:
-    noise = noises[rng.integers(len(noises))]
+    noise = noises[int(rng.integers(len(noises)))]
     noise = noise.take(rng.integers(len(noise)) + np.arange(len(samples)), mode="wrap")
     ratio = np.square(reference).mean() / np.square(noise).mean()
     return ArraySignal(samples + noise * np.sqrt(ratio / 10 ** (NOISE_SNR_DB / 10)), RATE)

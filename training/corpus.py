@@ -1,6 +1,6 @@
 """The recordings that training reads, at 16 kHz, and their split into folds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,8 @@ class Clip:
     coughs: Times
     fold: int | None = None
     """None for a clip that is never held out."""
+    doubts: Times = field(default_factory=lambda: np.zeros((0, 2)))
+    """Stretches that may or may not be coughs, which training ignores."""
 
 
 def read_samples(path: Path) -> Floats:
@@ -49,3 +51,10 @@ def read_hard_negatives(data: Path) -> list[Clip]:
         for kind in HARD_NEGATIVE_CLASSES
         for path in sorted((data / "office-sounds" / kind).glob("*.flac"))
     ]
+
+
+def read_unlabelled(data: Path) -> list[Clip]:
+    """Other people coughing, through other phones. The network labels them for itself."""
+    paths = sorted((data / "phone-coughs").glob("*/*.mp3"))
+    paths += sorted((data / "office-sounds" / "cough").glob("*.flac"))
+    return [Clip(path.name, read_samples(path), np.zeros((0, 2))) for path in paths]

@@ -1,7 +1,7 @@
-"""One training run: Muon for the hidden convolutions, AdamW for the rest."""
+"""Trains one network: Muon for the hidden convolutions, AdamW for the rest."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import torch
@@ -9,8 +9,11 @@ from torch import Tensor
 
 from segmenters.methods.learned.frontend import Floats
 from training.batches import Batches
+from training.corpus import Clip
+from training.decoys import simulated_coughs
 from training.model import Layer, Model
-from training.tape import Tape
+from training.self_labelling import self_labelled
+from training.tape import Tape, join, record_tape
 
 OUTPUT_WEIGHTS = (1.0, 5.0, 1.0)
 """Starts take up few frames, but decide where a bout is split."""
@@ -21,11 +24,14 @@ CLEAR_OF_CUTS = slice(12, -8)
 class Recipe:
     seed: int = 0
     variants: int = 16
-    steps: int = 2000
+    decoys_each: int = 25
+    simulated_clips: int = 12
+    first_steps: int = 700
+    steps: int = 1600
     width: int = 64
     dropout: float = 0.05
     learning_rate: float = 0.02
-    weight_decay: float = 0.05
+    weight_decay: float = 0.2
     bfloat16: bool = True
 
 
@@ -55,27 +61,41 @@ class Muon:
                 weight.data.add_(update.T.reshape(shape), alpha=-learning_rate)
 
 
-def fit(tape: Tape, held_out: Collection[int], recipe: Recipe) -> dict[str, Floats]:
-    """Weights trained on every clip outside the folds `held_out`."""
+def fit(
+    tape: Tape, unlabelled: Sequence[Clip], held_out: Collection[int], recipe: Recipe
+) -> dict[str, Floats]:
+    """Weights trained on every clip outside the folds `held_out`.
+
+    Part-way, the network labels `unlabelled` itself, so those labels know no held-out clip either.
+    """
     torch.set_num_threads(1)
     torch.manual_seed(recipe.seed)
-    batches = Batches(tape, held_out, recipe.seed)
     model = Model(recipe.width, recipe.dropout)
+    _train(model, Batches(tape, held_out, recipe.seed), recipe.first_steps, recipe)
+    labelled = self_labelled(unlabelled, model.export())
+    labelled += simulated_coughs(recipe.simulated_clips, recipe.seed)
+    tape = join(tape, record_tape(labelled, recipe.variants // 2, recipe.seed))
+    _train(model, Batches(tape, held_out, recipe.seed + 1), recipe.steps, recipe)
+    return model.export()
+
+
+def _train(model: Model, batches: Batches, steps: int, recipe: Recipe) -> None:
     dtype = torch.bfloat16 if recipe.bfloat16 else torch.float32
     hidden = [layer.weight for layer in model.modules() if isinstance(layer, Layer)]
     others = [p for p in model.parameters() if all(p is not weight for weight in hidden)]
     muon = Muon(hidden, recipe.weight_decay, dtype)
     adam = torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.01, fused=True)
     output_weights = torch.tensor(OUTPUT_WEIGHTS)
-    for step in range(recipe.steps):
+    for step in range(steps):
         features, targets = map(torch.from_numpy, batches.draw())
-        logits = model(features.flatten(0, 1).to(dtype)).view_as(targets)
+        logits = model(features.flatten(0, 1).to(dtype)).view(len(targets), -1, 3)
+        batches.learn(logits.detach()[:, CLEAR_OF_CUTS, 0].sigmoid().numpy())
         model.zero_grad()
+        truth, doubt = targets[:, CLEAR_OF_CUTS].split(3, dim=2)
         torch.nn.functional.binary_cross_entropy_with_logits(
-            logits[:, CLEAR_OF_CUTS], targets[:, CLEAR_OF_CUTS], output_weights
+            logits[:, CLEAR_OF_CUTS], truth, output_weights * (1 - doubt)
         ).backward()
-        learning_rate = recipe.learning_rate * min((step + 1) / 30, 1 - step / recipe.steps)
+        learning_rate = recipe.learning_rate * min((step + 1) / 30, 1 - step / steps)
         adam.param_groups[0]["lr"] = learning_rate / 3
         adam.step()
         muon.step(learning_rate)
-    return model.export()

@@ -36,25 +36,37 @@ class Tape:
     power: Floats
     """By (frame, band), relative to the local level."""
     targets: Floats
-    """By frame: inside a cough, a cough starts, a cough ends."""
+    """By frame: inside a cough, a cough starts, a cough ends, in doubt."""
     takes: list[Take]
 
 
 def record_tape(clips: Sequence[Clip], variants: int, seed: int) -> Tape:
     rng = np.random.default_rng(seed)
     powers = [np.zeros((2 * GAP_FRAMES, BANDS), np.float32)]
-    targets = [np.zeros((2 * GAP_FRAMES, 3), np.float32)]
+    targets = [np.zeros((2 * GAP_FRAMES, 4), np.float32)]
     takes, first = [], 2 * GAP_FRAMES
     for clip in clips:
         for index in range(variants):
             variant = vary(clip, rng) if index else clip
             power = clip_power(variant.samples)
             powers.append(np.pad(power / local_level(power)[:, None], ((0, GAP_FRAMES), (0, 0))))
-            targets.append(frame_targets(variant.coughs, len(power) + GAP_FRAMES))
+            frames = len(power) + GAP_FRAMES
+            doubt = frame_targets(variant.doubts, frames)[:, :2].max(axis=1) > 0.05
+            targets.append(np.column_stack([frame_targets(variant.coughs, frames), doubt]))
             starts = (variant.coughs[:, 0] * FRAMES_PER_S).astype(np.int64)
             takes.append(Take(clip, first, len(power), first + starts))
             first += len(power) + GAP_FRAMES
     return Tape(np.concatenate(powers + powers[:1]), np.concatenate(targets + targets[:1]), takes)
+
+
+def join(head: Tape, tail: Tape) -> Tape:
+    offset = len(head.power)
+    moved = [Take(t.clip, t.first + offset, t.frames, t.cough_starts + offset) for t in tail.takes]
+    return Tape(
+        np.concatenate([head.power, tail.power]),
+        np.concatenate([head.targets, tail.targets]),
+        head.takes + moved,
+    )
 
 
 def frame_targets(coughs: Times, frames: int) -> Floats:

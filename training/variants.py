@@ -1,10 +1,12 @@
 """Changes to the waveform. They are slow, so each clip gets a fixed number, made once."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
+import soundfile
 import soxr
-from scipy.signal import fftconvolve
+from scipy.signal import fftconvolve, lfilter
 
 from segmenters.methods.learned.frontend import RATE, Floats
 from training.corpus import Clip
@@ -13,18 +15,69 @@ LEAD_IN_S = 0.008
 
 
 def vary(clip: Clip, rng: np.random.Generator) -> Clip:
-    if len(clip.coughs) > 1 and rng.random() < 0.35:
+    if len(clip.coughs) > 1 and not len(clip.doubts) and rng.random() < 0.35:
         clip = _rearrange(clip, rng)
+    if rng.random() < 0.2:
+        clip = _start_late(clip, rng)
+    if rng.random() < 0.15:
+        clip = _soften_starts(clip, rng)
     speed = float(np.exp(rng.uniform(-0.18, 0.18)))
     samples = soxr.resample(clip.samples, RATE * speed, RATE, "LQ")
     if rng.random() < 0.3:
         samples = _reverberate(samples, rng)
+    if rng.random() < 0.12:
+        samples = _blow(samples, rng)
     peak = np.abs(samples).max() + 1e-9
     if rng.random() < 0.15:
         samples = np.tanh(samples * (rng.uniform(1.5, 6) / peak)) * peak
     if rng.random() < 0.15:
         samples = _ride_gain(samples, rng)
-    return replace(clip, samples=samples.astype(np.float32), coughs=clip.coughs / speed)
+    if rng.random() < 0.08:
+        samples = _through_codec(samples, rng)
+    samples = samples.astype(np.float32)
+    return replace(clip, samples=samples, coughs=clip.coughs / speed, doubts=clip.doubts / speed)
+
+
+def _start_late(clip: Clip, rng: np.random.Generator) -> Clip:
+    """As a clip that was cut out of a longer recording, right before a cough or in mid-sound."""
+    cut_s = rng.uniform(0, len(clip.samples) / RATE / 2)
+    if len(clip.coughs):
+        cut_s = max(clip.coughs[0, 0] - rng.exponential(0.05), 0)
+    samples = clip.samples[int(cut_s * RATE) :]
+    return replace(clip, samples=samples, coughs=clip.coughs - cut_s, doubts=clip.doubts - cut_s)
+
+
+def _soften_starts(clip: Clip, rng: np.random.Generator) -> Clip:
+    """A noise suppressor opens late and blunts the burst, more so after a pause."""
+    samples, previous_end_s = clip.samples.copy(), -1.0
+    for start_s, end_s in clip.coughs:
+        if start_s - previous_end_s > 0.04:
+            burst = samples[max(int(start_s * RATE), 0) :][: int(rng.uniform(0.02, 0.09) * RATE)]
+            burst *= np.geomspace(rng.uniform(0.05, 0.3), 1, len(burst))
+        previous_end_s = end_s
+    return replace(clip, samples=samples)
+
+
+def _blow(samples: Floats, rng: np.random.Generator) -> Floats:
+    """Breath on a microphone close to the mouth: a rumble that follows the sound."""
+    rumble = lfilter([1], [1, -rng.uniform(0.9, 0.99)], rng.standard_normal(len(samples)))
+    lag = np.exp(-1 / (rng.uniform(0.01, 0.05) * RATE))
+    envelope = lfilter([1 - lag], [1, -lag], np.abs(samples) + 1e-9)
+    return np.asarray(samples + rumble / rumble.std() * envelope * rng.uniform(0.4, 2), np.float32)
+
+
+def _through_codec(samples: Floats, rng: np.random.Generator) -> Floats:
+    """A mobile call (GSM), or an MP3 at a low bit rate."""
+    mobile = rng.random() < 0.5
+    rate = 8000 if mobile else RATE
+    scaled = soxr.resample(samples * (0.7 / (np.abs(samples).max() + 1e-9)), RATE, rate)
+    file = io.BytesIO()
+    if mobile:
+        soundfile.write(file, scaled, rate, "GSM610", format="WAV")
+    else:
+        soundfile.write(file, scaled, rate, format="MP3", compression_level=rng.uniform(0.6, 0.95))
+    file.seek(0)
+    return np.asarray(soxr.resample(soundfile.read(file, dtype="float32")[0], rate, RATE))
 
 
 def _rearrange(clip: Clip, rng: np.random.Generator) -> Clip:
@@ -46,10 +99,13 @@ def _rearrange(clip: Clip, rng: np.random.Generator) -> Clip:
 
 
 def _reverberate(samples: Floats, rng: np.random.Generator) -> Floats:
-    decay_frames = int(rng.uniform(0.1, 0.7) * RATE)
-    response = rng.standard_normal(decay_frames) * np.logspace(0, -3, decay_frames)
+    """A room's tail, in which the treble dies first."""
+    length = int(rng.uniform(0.1, 0.7) * RATE)
+    bass = np.convolve(rng.standard_normal(length), np.hanning(rng.integers(4, 14)), "same")
+    response = bass * np.logspace(0, -3, length) * rng.random()
+    response += rng.standard_normal(length) * np.logspace(0, -rng.uniform(3, 6), length)
     response[: rng.integers(16, 200)] = 0
-    response *= 10 ** rng.uniform(-0.9, 0.15) / np.linalg.norm(response)
+    response *= 10 ** rng.uniform(-0.9, 0.1) / np.linalg.norm(response)
     response[0] = 1
     return np.asarray(fftconvolve(samples, response.astype(np.float32))[: len(samples)])
 

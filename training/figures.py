@@ -1,0 +1,99 @@
+"""The held-out figures: `cross_validation.json`, and the tables that the docs quote."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from segmenters.methods.learned import LearnedParameters
+from segmenters.methods.learned.frontend import RATE
+from segmenters.methods.learned.network import Weights, load_weights
+from segmenters.signal import ArraySignal
+from training.conditions import conditions
+from training.corpus import Clip, read_samples
+from training.scoring import Heard, candidates, hear, totals
+
+FIGURES_FILE = Path(__file__).with_name("cross_validation.json")
+DEVELOPMENT_FOLDS = (0, 1)
+"""The recipe and the decoding were chosen by their scores on these."""
+SENSITIVITIES = (0.3, 0.4, 0.5, 0.6, 0.7, 0.9)
+BOOTSTRAP_DRAWS = 2000
+
+
+def cross_validation(
+    data: Path, clips: Sequence[Clip], by_fold: Sequence[Weights], shipped: Path
+) -> dict[str, Any]:
+    """Each clip is heard by the network that did not train on its fold."""
+    heard = {
+        name: [hear(clip, condition, by_fold[clip.fold]) for clip in clips if clip.fold is not None]
+        for name, condition in conditions(data).items()
+    }
+    clean = heard["clean"]
+    return {
+        "weights_sha256": hashlib.sha256(shipped.read_bytes()).hexdigest(),
+        "parameters": LearnedParameters().values(),
+        "f1_interval": _f1_interval(clean),
+        "conditions": {name: totals(recordings) for name, recordings in heard.items()},
+        "subsets": {
+            "development folds": totals([h for h in clean if h.clip.fold in DEVELOPMENT_FOLDS]),
+            "other folds": totals([h for h in clean if h.clip.fold not in DEVELOPMENT_FOLDS]),
+        },
+        "sensitivities": {str(value): totals(clean, value) for value in SENSITIVITIES},
+        "esc50": _outside_check(data / "esc50", load_weights(shipped)),
+        "recordings": {Path(h.clip.name).stem: {"fold": h.clip.fold, **h.counts()} for h in clean},
+        "segments": {
+            Path(h.clip.name).stem: [
+                [item.start / h.rate, item.end / h.rate, round(item.score or 0, 3)]
+                for item in h.kept()
+            ]
+            for h in clean
+        },
+    }
+
+
+def _f1_interval(recordings: Sequence[Heard]) -> list[float]:
+    """95%, by a percentile bootstrap over recordings."""
+    counts = np.array([list(heard.counts().values()) for heard in recordings])
+    draws = np.random.default_rng(0).integers(len(counts), size=(BOOTSTRAP_DRAWS, len(counts)))
+    hits, misses, false_alarms = counts[draws].sum(axis=1).T
+    f1 = 2 * hits / (2 * hits + misses + false_alarms)
+    return [round(float(bound), 4) for bound in np.percentile(f1, (2.5, 97.5))]
+
+
+def _outside_check(folder: Path, weights: Weights) -> dict[str, list[int]]:
+    """How many coughs the shipped weights report in each clip of a set that no network saw."""
+    counts: dict[str, list[int]] = {}
+    for path in sorted(folder.glob("*/*.flac")):
+        found = candidates(ArraySignal(read_samples(path), RATE), weights)
+        kept = sum((item.score or 0) >= 1 - LearnedParameters().sensitivity for item in found)
+        counts.setdefault(path.parent.name, []).append(kept)
+    return counts
+
+
+def write_figures(path: Path, figures: Mapping[str, Any]) -> None:
+    """One entry a line, so that a retraining gives a diff that can be read."""
+    sections = []
+    for name, section in figures.items():
+        text = json.dumps(section)
+        if isinstance(section, dict):
+            lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in section.items())
+            text = "{\n" + ",\n".join(lines) + "\n }"
+        sections.append(f' "{name}": {text}')
+    path.write_text("{\n" + ",\n".join(sections) + "\n}\n", encoding="utf-8")
+
+
+def print_tables(figures: Mapping[str, Any]) -> None:
+    for section in ("conditions", "subsets", "sensitivities"):
+        print(f"\n| {section} | F1 | Precision | Recall | Onset, ms | False alarms an hour |")
+        print("|---|---|---|---|---|---|")
+        for name, row in figures[section].items():
+            print(
+                f"| {name} | {row['f1']:.3f} | {row['precision']:.3f} | {row['recall']:.3f} "
+                f"| {row['median_onset_error_ms']:.1f} "
+                f"| {row['cough_free_false_alarms_per_hour']:.0f} |"
+            )
+    print(f"\n95% interval of the clean F1: {figures['f1_interval']}")
+    print(f"Coughs reported in each ESC-50 clip: {figures['esc50']}")
