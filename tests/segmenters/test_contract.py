@@ -67,7 +67,7 @@ def test_output_is_ordered_in_range_and_blind_to_block_size(name, settings, rate
         assert 0 <= item.start < item.end <= len(samples)
     assert all(item.score is None or 0 <= item.score <= 1 for item in found.segments)
     assert all(type(item.value) is float and 0 <= item.value < 10 for item in found.thresholds)
-    assert bool(found.thresholds) == (name != "learned")
+    assert found.thresholds
     assert segment(samples, rate, name, **settings) == found
     monkeypatch.setattr("segmenters.signal.BLOCK_FRAMES", 1009)
     assert segment(samples, rate, name, **settings) == found

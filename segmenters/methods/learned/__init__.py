@@ -6,10 +6,10 @@ Starts split bouts, and each segment carries a score. `python -m training` makes
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from segmenters.findings import Segment
+from segmenters.findings import Detail, Finding, Segment, Threshold
 from segmenters.method import Method
 from segmenters.methods.learned.decoding import decode
-from segmenters.methods.learned.frontend import FRAMES_PER_S, Floats
+from segmenters.methods.learned.frontend import FRAMES_PER_S, QUIETEST_LEVEL, Floats
 from segmenters.methods.learned.listening import listen_or_recall
 from segmenters.parameters import Parameters, parameter
 from segmenters.signal import Signal
@@ -25,11 +25,11 @@ class LearnedParameters(Parameters):
         tune=(0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
     )
     split_threshold: float = parameter(
-        0.45,
+        0.55,
         "How sure the network must be of a new start to split a bout there; 1 never splits",
         low=0.05,
         high=1,
-        tune=(0.15, 0.3, 0.45, 0.6, 0.75),
+        tune=(0.25, 0.4, 0.55, 0.65, 0.75),
     )
     edge_threshold: float = parameter(
         0.3,
@@ -56,16 +56,22 @@ def segments_from(
             yield Segment(start, end, found.score)
 
 
-def find(signal: Signal, parameters: LearnedParameters) -> Iterator[Segment]:
+def find(signal: Signal, parameters: LearnedParameters) -> Iterator[Finding]:
+    yield Detail("lowest score kept", f"{1 - parameters.sensitivity:.3g}")
+    if signal.frames:
+        # The only fixed level in the method: above it, gain makes no difference.
+        yield Threshold("scores fade below", "rms", QUIETEST_LEVEL**0.5, 0, signal.frames)
     yield from segments_from(listen_or_recall(signal), signal, parameters)
 
 
 METHOD = Method(
     name="learned",
-    version="1",
+    version="2",
     summary="A small neural network that finds single coughs, splits bouts and scores each one",
     source="Coughmark, trained on COUGHVID (Orlandic, Teijeiro and Atienza) with R. V. Sharan's "
-    "labels, and on DCASE 2016 task 2 sounds (Lafay, Lagrange and Benetos)",
+    "labels, DCASE 2016 task 2 sounds (Lafay, Lagrange and Benetos) and covid19-cough/dataset",
+    trained_on="the coughseg corpus (COUGHVID recordings labelled by R. V. Sharan), DCASE 2016 "
+    "task 2 sounds, 100 recordings of covid19-cough/dataset and synthetic sounds",
     defaults=LearnedParameters(),
     find=find,
 )

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from segmenters.methods.learned.frontend import Floats
 
-INSIDE, STARTS = 0, 1
+INSIDE, STARTS, ENDS = 0, 1, 2
 SHORTEST_FRAMES = 8
 START_REACH_FRAMES = 4
 """How far a start may lie from the edge of its run."""
 FAINT_START = 0.15
-CLEAR_START = 0.8
+END_REACH_FRAMES = 6
 LONGEST_RUN_FRAMES = 3000
 """A longer run is cut here, so that memory stays bounded whatever the sound."""
 
@@ -75,11 +75,12 @@ def _cuts(starts: Floats, start: int, end: int, split_threshold: float) -> list[
 
 
 def _judge(frames: Floats, start: int, end: int, first: int) -> tuple[float, float]:
-    """Where the piece begins, between frames, and how sure the network is of its body and start."""
+    """Where the piece begins, between frames, and how sure its body, start and end are."""
     nearby = frames[start - START_REACH_FRAMES : start + START_REACH_FRAMES + 1, STARTS]
     peak = start - START_REACH_FRAMES + int(nearby.argmax())
     before, height, after = frames[peak - 1 : peak + 2, STARTS].tolist()
-    score = float(frames[start:end, INSIDE].mean()) ** 2 * min(height / CLEAR_START, 1) ** 0.5
+    ending = float(frames[end - END_REACH_FRAMES : end + END_REACH_FRAMES, ENDS].max())
+    score = float(frames[start:end, INSIDE].mean()) * height**0.6 * ending**0.2
     if height < FAINT_START:
         return first + start, score
     bend = 2 * height - before - after

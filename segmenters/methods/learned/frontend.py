@@ -19,8 +19,8 @@ BANDS = 40
 LEVEL_REACH_FRAMES = 300
 LEVEL_SMOOTHING_FRAMES = 50
 LEVEL_CONTEXT_FRAMES = LEVEL_REACH_FRAMES + LEVEL_SMOOTHING_FRAMES
-QUIETEST_LEVEL = 1e-7
-"""−70 dBFS. Anything quieter is not turned up further, so dither stays faint."""
+QUIETEST_LEVEL = 10**-4.5
+"""−45 dBFS. Anything quieter is not turned up further, so a rustle in the night stays faint."""
 FLOOR = 1e-7
 """70 dB under the local level; the network hears nothing below it."""
 
