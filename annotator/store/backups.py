@@ -58,7 +58,7 @@ def restore(study_path: Path, backup: Path) -> Path | None:
     """Put a backup in the study's place, and return where what it replaced is kept."""
     study_format(backup)
     with explained(backup), closing(connect(backup, "ro")) as db:
-        if db.execute("PRAGMA quick_check").fetchone()[0] != "ok":
+        if db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
             raise file_error(backup, "this backup is damaged; choose another")
     incoming = study_path.with_name(f".{study_path.name}.{new_id()}.partial")
     try:
