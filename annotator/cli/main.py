@@ -1,5 +1,6 @@
 """The `coughmark` program. A command's module is imported only when that command runs."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -83,8 +84,14 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
+def collect_garbage_less_often() -> None:
+    """By default a third of the time for a large study goes on scanning its records again."""
+    gc.set_threshold(50_000)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    collect_garbage_less_often()
     sys.exit(run())

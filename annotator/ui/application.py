@@ -22,6 +22,7 @@ from annotator.workflows.parallel import keep_work_out_of_this_process
 _PREFERRED_SIZE = QSize(1500, 920)
 _SWITCH_INTERVAL_S = 0.0005
 _SIGNAL_POLL_MS = 300
+_GARBAGE_THRESHOLDS = (700, 10, 10)
 
 
 def run_application(study_file: Path | None) -> None:
@@ -68,6 +69,7 @@ def collect_garbage_on_this_thread(application: QApplication) -> None:
     from pyqtgraph.util.garbage_collector import GarbageCollector
 
     collector = GarbageCollector()
+    collector.threshold = _GARBAGE_THRESHOLDS
     application.aboutToQuit.connect(lambda: collector.timer.stop())
 
 

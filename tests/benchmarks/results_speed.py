@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from annotator.cli.main import collect_garbage_less_often
 from annotator.model.ids import derived_id
 from annotator.model.records import Analysis, Proposal, Rater, Recording, Run
 from annotator.model.span import Span
@@ -143,6 +144,7 @@ def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     os.environ["COUGHMARK_HOME"] = str(FOLDER / "settings")
     use_one_core()
+    collect_garbage_less_often()
     studies = {"1,000 recordings": built(reviewed), "20,000 ready-cut clips": built(ready_cut)}
     cases = [(title, "The three on verdicts", VERDICT_TOPICS) for title in studies]
     cases += [("1,000 recordings", topic.title, [topic]) for topic in GOLD_TOPICS]
