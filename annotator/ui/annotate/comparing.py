@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from annotator.editor.lanes import Lane, Mark, Style
 from annotator.editor.marks import SIGNS
-from annotator.editor.previewer import Previewer, score_text
+from annotator.editor.previewer import PREVIEW, Previewer, score_text
 from annotator.model.progress import Progress
 from annotator.model.records import COUGH, Analysis, Proposal, Run
 from annotator.model.span import Span
@@ -63,6 +63,8 @@ class Comparing(QObject):
         self._bench.refresh()
 
     def preview(self, recipe: Recipe | None) -> None:
+        if recipe != self.recipe:
+            self._bench.timeline.scene.hidden.discard(PREVIEW)
         self.recipe = recipe
         self._settling.stop()
         if not self._bench.is_open:

@@ -15,14 +15,14 @@ from annotator.model.span import Span
 from annotator.ui.annotate.bench import Bench
 from annotator.ui.annotate.comparing import GOLD, Comparing
 from annotator.ui.annotate.editing import Editing
-from annotator.ui.annotate.finishing import Finishing, stretch_to_finish
+from annotator.ui.annotate.finishing import Finishing
 from annotator.ui.annotate.guide import Guide
 from annotator.ui.annotate.listening import Listening
 from annotator.ui.annotate.method_panel import MethodPanel
 from annotator.ui.annotate.moving import Moving
 from annotator.ui.annotate.recording_list import RecordingList
 from annotator.ui.annotate.segment_list import SegmentList
-from annotator.ui.annotate.toolbars import EDITING, PLAYING, Toolbar
+from annotator.ui.annotate.toolbars import EditBar, PlayBar
 from annotator.ui.annotate.undoing import Undoing
 from annotator.ui.context import Context
 from annotator.ui.page import Page
@@ -46,7 +46,7 @@ class AnnotatePage(Page):
         self.segments = SegmentList(bench)
         self.title = ElidedLabel(look="heading")
         self.guide = Guide(bench, self.comparing, self.methods.store, self._more_to_do)
-        self.play_bar, self.edit_bar = Toolbar(PLAYING), Toolbar(EDITING)
+        self.play_bar, self.edit_bar = PlayBar(bench), EditBar(bench)
         add = button(
             "Add audio…",
             "Choose recordings",
@@ -73,9 +73,7 @@ class AnnotatePage(Page):
         self.methods.run_chosen.connect(self._review_run)
         bench.opened.connect(self._show_recording)
         bench.edited.connect(self._recount)
-        bench.changed.connect(self._show_state)
-        bench.playing.changed.connect(self._show_playing)
-        self.timeline.audio_changed.connect(self.play_bar.refresh)
+        bench.changed.connect(self._show_position)
 
     def page_actions(self) -> list[Action]:
         if not self.bench.is_open:
@@ -98,7 +96,6 @@ class AnnotatePage(Page):
         actions = [replace(action, run=partial(self._attempt, action.run)) for action in declared]
         for bar in (self.play_bar, self.edit_bar):
             bar.bind(actions)
-            bar.refresh()
         return actions
 
     def entered(self) -> None:
@@ -106,8 +103,8 @@ class AnnotatePage(Page):
         audio = self.timeline.audio
         if self._loaded != self._stamp() or audio is None or audio.error or audio.recording.is_clip:
             self._load()
-        elif self.bench.is_open:
-            self._show_state()
+        else:
+            self._show_position()
         self.timeline.setFocus()
 
     def left(self) -> None:
@@ -256,16 +253,7 @@ class AnnotatePage(Page):
             self.recordings.catalogue.recount(self.bench.desk)
             self.recordings.show_current(self.bench.desk.recording.id)
 
-    def _show_state(self) -> None:
-        desk, boost_db = self.bench.desk, self.bench.playing.transport.boost_db
+    def _show_position(self) -> None:
+        desk = self.bench.desk
         judged = f"{desk.judged:,} of {len(desk.proposals):,} judged" if desk.proposals else ""
         self.context.show_position(judged)
-        self.play_bar.buttons["boost"].setText(f"+{boost_db} dB" if boost_db else "Boost")
-        self.edit_bar.buttons["finish"].setText(
-            "Finish part" if stretch_to_finish(self.bench) else "Finish"
-        )
-        self.play_bar.refresh()
-        self.edit_bar.refresh()
-
-    def _show_playing(self) -> None:
-        self.play_bar.buttons["play"].setText("■ Stop" if self.bench.playing.active else "▶ Play")

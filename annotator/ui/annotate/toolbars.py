@@ -8,12 +8,14 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from annotator.editor.actions import Action
+from annotator.ui.annotate.bench import Bench
+from annotator.ui.annotate.finishing import stretch_to_finish
 from annotator.ui.widgets import plain_caption, plain_tip
 
 Button = tuple[str, str] | tuple[str, str, str]
 """An action's id and a caption, and then how the ids of the actions in its menu begin."""
 
-PLAYING: tuple[Button | None, ...] = (
+_PLAYING: tuple[Button | None, ...] = (
     ("play", "▶ Play"),
     ("play.context", "Context"),
     ("play.whole", "Whole"),
@@ -26,7 +28,7 @@ PLAYING: tuple[Button | None, ...] = (
     ("zoom.in", "+"),
     ("zoom.whole", "Fit"),
 )
-EDITING: tuple[Button | None, ...] = (
+_EDITING: tuple[Button | None, ...] = (
     ("single", "✓ Single"),
     ("non-single", "✗ Non-single", "non-single."),
     ("", "Label", "label."),
@@ -78,6 +80,7 @@ class Toolbar(QWidget):
                 key = f" ({_key_text(action)})" if action.keys else ""
                 button.setToolTip(plain_tip(action.title + key))
                 button.setCheckable(action.checked is not None)
+        self.refresh()
 
     def refresh(self) -> None:
         for name, button in self.buttons.items():
@@ -105,6 +108,33 @@ class Toolbar(QWidget):
             if action.id.startswith(family):
                 title = f"{plain_caption(action.title)}\t{_key_text(action)}"
                 menu.addAction(title, action.run)
+
+
+class PlayBar(Toolbar):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(_PLAYING)
+        self._playing = bench.playing
+        for changed in (bench.changed, bench.playing.changed, bench.timeline.audio_changed):
+            changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        super().refresh()
+        boost_db = self._playing.transport.boost_db
+        self.buttons["play"].setText("■ Stop" if self._playing.active else "▶ Play")
+        self.buttons["boost"].setText(f"+{boost_db} dB" if boost_db else "Boost")
+
+
+class EditBar(Toolbar):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(_EDITING)
+        self._bench = bench
+        bench.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.buttons["finish"].setText(
+            "Finish part" if stretch_to_finish(self._bench) else "Finish"
+        )
 
 
 def _key_text(action: Action) -> str:

@@ -1,13 +1,15 @@
 """A strip that says what is going on or what is wrong, with what to do about it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QWidget
 
+from annotator.model.errors import CoughmarkError
 from annotator.ui.timeline.colours import colours_for, tint
+from annotator.workflows.viewing import OpenRecording
 
 _MOST_OFFERS = 2
 
@@ -73,3 +75,29 @@ class Notice(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), tint(colour, 0.13))
             painter.fillRect(0, 0, 3, self.height(), tint(colour, 1))
+
+
+class AudioNotice(Notice):
+    def describe(
+        self,
+        audio: OpenRecording | None,
+        remedies: Callable[[CoughmarkError], Sequence[Offer]],
+        switch: Callable[[], None],
+    ) -> None:
+        """`switch` stops the analysis if it is running, and resumes it if not."""
+        if audio is None:
+            self.say("")
+        elif audio.error is not None:
+            self.say(str(audio.error), *remedies(audio.error), warning=True)
+        elif audio.busy:
+            doing = (
+                "Rebuilding a damaged cache" if audio.rebuilds else "Drawing the whole recording"
+            )
+            stop = Offer("Cancel", "Stop for now; what is done is kept", switch)
+            self.say(f"{doing}. You can work meanwhile.", stop, share=audio.share)
+        elif audio.problem:
+            again = Offer("Continue", "Analyse the rest of the recording", switch)
+            self.say(f"{audio.problem} Close views still work.", again, warning=True)
+        else:
+            damage = audio.recording.damage
+            self.say(damage and f"This file is damaged. {damage}", warning=True)

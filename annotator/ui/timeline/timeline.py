@@ -17,7 +17,7 @@ from annotator.model.records import Recording
 from annotator.model.span import Span
 from annotator.store.study import Study
 from annotator.ui.timeline.canvas import Canvas
-from annotator.ui.timeline.notice import Notice, Offer
+from annotator.ui.timeline.notice import AudioNotice, Offer
 from annotator.ui.timeline.overview import Overview
 from annotator.ui.timeline.scene import GUTTER_PX, SIGNAL_TITLES, Scene, Stretch
 from annotator.workflows.recordings import audio_path, verify
@@ -57,7 +57,7 @@ class Timeline(QWidget):
         """What to offer beside the message that the audio cannot be read."""
         self.overview = Overview(self.scene, self._summary)
         self.canvas = Canvas(self.scene, self._summary)
-        self.notice = Notice()
+        self.notice = AudioNotice()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(1, 1, 1, 1)
         self.setAutoFillBackground(True)
@@ -258,19 +258,4 @@ class Timeline(QWidget):
         audio = self.audio
         busy = audio is not None and audio.busy
         (self._timer.start if busy else self._timer.stop)()
-        if audio is None:
-            self.notice.say("")
-        elif audio.error is not None:
-            self.notice.say(str(audio.error), *self.remedies(audio.error), warning=True)
-        elif busy:
-            doing = (
-                "Rebuilding a damaged cache" if audio.rebuilds else "Drawing the whole recording"
-            )
-            stop = Offer("Cancel", "Stop for now; what is done is kept", self._switch_analysis)
-            self.notice.say(f"{doing}. You can work meanwhile.", stop, share=audio.share)
-        elif audio.problem:
-            again = Offer("Continue", "Analyse the rest of the recording", self._switch_analysis)
-            self.notice.say(f"{audio.problem} Close views still work.", again, warning=True)
-        else:
-            damage = audio.recording.damage
-            self.notice.say(damage and f"This file is damaged. {damage}", warning=True)
+        self.notice.describe(audio, self.remedies, self._switch_analysis)
