@@ -10,7 +10,9 @@ class Span(NamedTuple):
 
     @classmethod
     def from_seconds(cls, start_s: float, end_s: float, rate: int) -> "Span":
-        return cls(round(start_s * rate), round(end_s * rate))
+        # At 22,050 Hz 0.03 s lies exactly between two samples, and so does 2.03 s. Without the
+        # inner rounding, float error sends one up and the other down, and the gap is not 2 s.
+        return cls(round(round(start_s * rate, 5)), round(round(end_s * rate, 5)))
 
     def seconds(self, rate: int) -> tuple[float, float]:
         return self.start / rate, self.end / rate

@@ -113,6 +113,7 @@ def tally_by_hour(
             within = min(end + offset, (number + 1) * hour) - max(start + offset, number * hour)
             tallies[number].covered_s += within / rate
 
+    bout_gap = round(bout_gap_s * rate, 5)  # 0.07 * 44100 is a little above 3087
     last_second, episode, in_bout = -1, Tally(), False
     for start, fresh, gap in _in_order(coughs, covered):
         tally = tallies[(start + offset) // hour]
@@ -121,7 +122,7 @@ def tally_by_hour(
         second = (start + offset) // rate
         tally.cough_seconds += second != last_second
         last_second = second
-        if gap is None or gap >= bout_gap_s * rate:
+        if gap is None or gap >= bout_gap:
             episode, in_bout = tally, False
             episode.episodes += 1
         elif not in_bout:

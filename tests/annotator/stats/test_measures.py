@@ -82,3 +82,17 @@ def test_ashbys_checks():
         0,
     ]
     assert ashby_checks(recordings, []).after.mean_duration_s.reason == "there are no clips"
+
+
+@pytest.mark.parametrize("rate", [11_025, 22_050, 44_100])
+@pytest.mark.parametrize("gap_ms", [2000, 560])
+def test_a_gap_written_as_exactly_the_limit_is_never_a_bout(rate, gap_ms):
+    for end_ms in range(5, 3000, 5):
+        first = Span.from_seconds(0, end_ms / 1000, rate)
+        second = Span.from_seconds((end_ms + gap_ms) / 1000, 6, rate)
+        for shift, bouts in ((0, 0), (1, 1)):
+            coughs = [first, Span(second.start - shift, second.end)]
+            (tally,) = tally_by_hour(
+                coughs, [], [Span(0, 9 * rate)], rate, 0, gap_ms / 1000
+            ).values()
+            assert tally.bouts == bouts, end_ms
