@@ -7,7 +7,7 @@ are the draws; NaN marks "undefined" inside those arrays and nowhere else.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -40,6 +40,8 @@ class Sampling:
     unit: Unit
     clusters: int
     seed: int = DEFAULT_SEED
+    some_unknown: bool = field(default=False, compare=False)
+    """Some of the "participants" are recordings whose participant is not known."""
 
     @property
     def words(self) -> str:
@@ -60,6 +62,8 @@ def sampling_words(samplings: Iterable[Sampling]) -> str:
         fewest, *more = sorted({each.clusters for each in drawn if each.unit == unit})
         amounts.append(f"{fewest:,} to {more[-1]:,} {unit}s" if more else counted(fewest, unit))
     over = " or ".join(amounts)
+    if any(sampling.some_unknown for sampling in drawn):
+        over += ", counting each recording with no known participant as one"
     return f"95% percentile bootstrap over {over} ({DRAWS:,} draws, seed {drawn[0].seed})"
 
 
@@ -83,7 +87,8 @@ def clusters_of(recordings: Sequence[Recording], spans: Ints, seed: int) -> tupl
         keys = [(r.participant, "" if r.participant else r.id) for r in present]
         person = np.array([people.setdefault(key, len(people)) for key in keys], np.int64)
         if len(people) > 1:
-            return Sampling("participant", len(people), seed), person[numbers]
+            some_unknown = not all(recording.participant for recording in present)
+            return Sampling("participant", len(people), seed, some_unknown), person[numbers]
     if len(present) != 1:
         unit: Unit = "clip" if present and all(r.is_clip for r in present) else "recording"
         return Sampling(unit, len(present), seed), numbers

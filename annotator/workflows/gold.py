@@ -4,18 +4,18 @@ It is worked out afresh from the raters' work, and never stored. Only finished a
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from annotator.model.ids import derived_id
 from annotator.model.progress import Progress, no_progress
 from annotator.model.records import Rater, Recording
-from annotator.model.span import Span
+from annotator.model.span import Span, union
 from annotator.model.text import counted
 from annotator.model.work import Annotation, Decision, Finished
-from annotator.stats.consensus import consensus
-from annotator.stats.coverage import ConsensusRule, Coverage, joint_coverage, rater_coverage
+from annotator.stats.consensus import Consensus, consensus
+from annotator.stats.coverage import ConsensusRule, Coverage, holds, joint_coverage, rater_coverage
 from annotator.stats.disputes import Dispute, Event
 from annotator.store.study import Study
 
@@ -25,9 +25,12 @@ PROVISIONAL = "Provisional:"
 class RecordingWork(NamedTuple):
     recording: Recording
     annotations: Sequence[Annotation]
+    """Finished or not, but never the excluded."""
     coverages: Mapping[str, Coverage]
     """By rater id, for the raters who finished some of it."""
     decisions: Sequence[Decision]
+    excluded: Sequence[Annotation]
+    """Annotations in audio that their own rater excluded. They are counted, and never used."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +44,12 @@ class Work:
     recordings: tuple[RecordingWork, ...]
     """By name, without ready-cut clips."""
 
+    @property
+    def voters(self) -> tuple[Rater, ...]:
+        """The raters who finished some audio. The others have no say yet."""
+        ids = {rater_id for each in self.recordings for rater_id in each.coverages}
+        return tuple(rater for rater in self.raters if rater.id in ids)
+
 
 class RecordingGold(NamedTuple):
     recording: Recording
@@ -50,7 +59,7 @@ class RecordingGold(NamedTuple):
     disputes: Sequence[Dispute]
     """Waiting, settled by the vote, and decided."""
     unfinished: Sequence[Annotation]
-    """Annotations outside the audio that their rater finished."""
+    """Annotations in audio that their rater has neither finished nor excluded."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,11 +79,13 @@ class GoldStandard:
 
     @property
     def unfinished(self) -> int:
-        return sum(len(gold.unfinished) for gold in self.recordings)
+        """How many annotations have no vote, the excluded among them."""
+        excluded = sum(len(each.excluded) for each in self.work.recordings)
+        return excluded + sum(len(gold.unfinished) for gold in self.recordings)
 
     @property
     def words(self) -> str:
-        raters = self.work.raters
+        raters = self.work.voters or self.work.raters
         if len(raters) == 1:
             return f"the gold standard (the work of {raters[0].name})"
         return f"the gold standard ({self.work.rule} of {counted(len(raters), 'rater')})"
@@ -130,16 +141,40 @@ def read_work(
         tuple(rater for rater in raters if rater.id in counting and rater.id in active),
         left_out,
         tuple(
-            RecordingWork(
+            _recording_work(
                 recording,
                 annotations.get(recording.id, ()),
-                {rater: rater_coverage(own) for rater, own in statements[recording.id].items()},
+                statements[recording.id],
                 decisions.get(recording.id, ()),
             )
             for recording in sorted(recordings, key=lambda recording: recording.name)
             if not recording.is_clip
         ),
     )
+
+
+def _recording_work(
+    recording: Recording,
+    annotations: Sequence[Annotation],
+    statements: Mapping[str, Sequence[Finished]],
+    decisions: Sequence[Decision],
+) -> RecordingWork:
+    coverages, exclusions = {}, {}
+    for rater_id, own in statements.items():
+        if (coverage := rater_coverage(own)).finished:
+            coverages[rater_id] = coverage
+        if spans := [each.span for each in own if each.how == "excluded"]:
+            exclusions[rater_id] = union(spans)
+    if not exclusions:
+        return RecordingWork(recording, annotations, coverages, decisions, ())
+    kept: list[Annotation] = []
+    excluded: list[Annotation] = []
+    for each in annotations:
+        # A point label on the edge between the two lies in both.
+        finished = holds(coverages.get(each.rater_id, Coverage()).finished, each.span)
+        out = not finished and holds(exclusions.get(each.rater_id, ()), each.span)
+        (excluded if out else kept).append(each)
+    return RecordingWork(recording, kept, coverages, decisions, excluded)
 
 
 def gold_standard(
@@ -156,15 +191,33 @@ def gold_standard(
 
 def gold_from(work: Work, progress: Progress = no_progress) -> GoldStandard:
     recordings = []
-    for number, (recording, annotations, coverages, decisions) in enumerate(work.recordings):
+    taken_back_in = {rater.id for rater in work.raters if rater.left_out}
+    for number, each in enumerate(work.recordings):
         progress(number / len(work.recordings), "Finding the consensus")
-        finished = {rater: coverage.finished for rater, coverage in coverages.items()}
-        found = consensus(annotations, finished, recording.rate, work.rule, decisions)
-        coverage = joint_coverage(coverages.values(), work.rule)
+        found = _consensus(each, work.rule)
+        if taken_back_in and (outdated := {d.id for x in found.disputes for d in x.outdated}):
+            # A decision made without those raters is no question to the lead about their work.
+            without = _consensus(each, work.rule, taken_back_in)
+            foreign = outdated & decisions_holding(without.disputes)
+            own = [decision for decision in each.decisions if decision.id not in foreign]
+            found = _consensus(each._replace(decisions=own), work.rule)
+        coverage = joint_coverage(each.coverages.values(), work.rule)
         recordings.append(
-            RecordingGold(recording, found.events, coverage, found.disputes, found.unfinished)
+            RecordingGold(each.recording, found.events, coverage, found.disputes, found.unfinished)
         )
     return GoldStandard(work, tuple(recordings))
+
+
+def _consensus(
+    work: RecordingWork, rule: ConsensusRule, without: Set[str] = frozenset()
+) -> Consensus:
+    finished = {key: each.finished for key, each in work.coverages.items() if key not in without}
+    return consensus(work.annotations, finished, work.recording.rate, rule, work.decisions)
+
+
+def decisions_holding(disputes: Iterable[Dispute]) -> set[str]:
+    """Their ids."""
+    return {dispute.decision.id for dispute in disputes if dispute.decision}
 
 
 def decision_for(

@@ -15,7 +15,13 @@ from annotator.stats.disputes import Dispute
 from annotator.stats.grouping import SAME_EVENT_IOU
 from annotator.store import undo
 from annotator.store.study import Study
-from annotator.workflows.gold import GoldStandard, RecordingGold, decision_for
+from annotator.workflows.gold import (
+    GoldStandard,
+    RecordingGold,
+    decision_for,
+    decisions_holding,
+    gold_standard,
+)
 from annotator.workflows.team.wording import CODE_CHARACTERS, span_words
 
 Events = Sequence[tuple[Span, str]]
@@ -99,7 +105,7 @@ def holding(case: Case, events: Events) -> Decision:
 
 
 def decide(study: Study, case: Case, decision: Decision, title: str = "Decide") -> Edit:
-    return _save(study, Edit(title, (decision,), tuple(_superseded(case))))
+    return _save(study, Edit(title, (decision,), _superseded(study, case)))
 
 
 def withdraw(study: Study, case: Case) -> Edit:
@@ -125,7 +131,15 @@ def _save(study: Study, change: Edit) -> Edit:
     return change
 
 
-def _superseded(case: Case) -> list[Decision]:
-    """An old decision that now spans two places keeps the other one in the queue."""
+def _superseded(study: Study, case: Case) -> tuple[Decision, ...]:
+    """An old decision that now spans two places keeps the other one in the queue.
+
+    One that holds with the left-out raters stays too: the figures with every rater rest on it.
+    """
     others = [d for d in case.gold.disputes if d is not case.dispute and not d.decision]
-    return [old for old in case.dispute.outdated if not any(old in d.outdated for d in others)]
+    old = [each for each in case.dispute.outdated if not any(each in d.outdated for d in others)]
+    needed: set[str] = set()
+    if old and study.count(Rater, left_out=True):
+        everyone = gold_standard(study, with_left_out=True, recording_id=case.recording.id)
+        needed = decisions_holding(everyone.disputes)
+    return tuple(each for each in old if each.id not in needed)

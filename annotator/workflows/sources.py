@@ -69,8 +69,9 @@ def source_events(
 ) -> SourceEvents:
     """The events with one label, or with any if `label` is None.
 
-    Exports ask `with_unfinished`: one rater's work is then all their annotations, and so is the
-    gold standard of a study in which only one rater has worked.
+    Exports ask `with_unfinished`: one rater's work, and the gold standard of a study in which only
+    one rater has worked, then hold what they would if that rater had finished everything. What a
+    rater has excluded is never among the events.
     """
     label = None if label is None else label_name(study, label)
     if source.kind == "gold":
@@ -84,15 +85,20 @@ def gold_events(
     gold: GoldStandard, label: str | None, with_unfinished: bool = False
 ) -> SourceEvents:
     with_unfinished = with_unfinished and len(gold.work.raters) == 1
-    recordings, unfinished = [], 0
+    recordings, unfinished, unsure = [], 0, 0
     for each in gold.recordings:
         events = [event for event in each.events if label in (None, event.label)]
-        outside = [_own(a) for a in each.unfinished if label in (None, a.label)]
-        unfinished += len(outside)
+        outside = [a for a in each.unfinished if label in (None, a.label)]
         if with_unfinished and outside:
-            events = sorted(events + outside, key=lambda event: event.span)
+            sure = [annotation for annotation in outside if not annotation.unsure]
+            unsure += len(outside) - len(sure)
+            events = sorted([*events, *map(_own, sure)], key=lambda event: event.span)
+        unfinished += len(outside)
         recordings.append(RecordingEvents(each.recording, events, each.coverage))
-    notes = gold.notes() + _unfinished_notes(unfinished, with_unfinished)
+    excluded = sum(label in (None, a.label) for w in gold.work.recordings for a in w.excluded)
+    notes = gold.notes() + _unfinished_notes(unfinished - unsure, excluded, with_unfinished)
+    if unsure:
+        notes.append(f"Not included: {counted(unsure, 'annotation')} marked unsure.")
     return SourceEvents(gold.words, tuple(recordings), tuple(notes), gold.waiting)
 
 
@@ -125,16 +131,17 @@ def duration_words(seconds: float) -> str:
 def _rater_events(
     study: Study, rater: Rater, label: str | None, with_unfinished: bool
 ) -> SourceEvents:
-    recordings, unfinished, unsure = [], 0, 0
+    recordings, unfinished, excluded, unsure = [], 0, 0, 0
     for work in read_work(study, with_left_out=True).recordings:
         coverage = work.coverages.get(rater.id, Coverage())
         own = [a for a in work.annotations if a.rater_id == rater.id and label in (None, a.label)]
         finished = [a for a in own if holds(coverage.finished, a.span)]
         taken = own if with_unfinished else finished
         unfinished += len(own) - len(finished)
+        excluded += sum(a.rater_id == rater.id and label in (None, a.label) for a in work.excluded)
         unsure += sum(annotation.unsure for annotation in taken)
         recordings.append(RecordingEvents(work.recording, list(map(_own, taken)), coverage))
-    notes = _unfinished_notes(unfinished, with_unfinished)
+    notes = _unfinished_notes(unfinished, excluded, with_unfinished)
     if unsure:
         notes.append(f"Included: {counted(unsure, 'annotation')} marked unsure.")
     return SourceEvents(f"the work of {rater.name}", tuple(recordings), tuple(notes))
@@ -163,7 +170,11 @@ def _own(annotation: Annotation) -> Event:
     return Event(annotation.span, annotation.label, 1, 1, (annotation,))
 
 
-def _unfinished_notes(annotations: int, included: bool) -> list[str]:
-    if included and annotations:
-        return [f"Included: {counted(annotations, 'annotation')} in audio not marked finished."]
-    return unfinished_notes(annotations)
+def _unfinished_notes(unfinished: int, excluded: int, with_unfinished: bool) -> list[str]:
+    if not with_unfinished:
+        return unfinished_notes(unfinished + excluded)
+    notes = (
+        (unfinished, "Included: {} in audio not marked finished."),
+        (excluded, "Not included: {} in audio that the rater excluded."),
+    )
+    return [text.format(counted(count, "annotation")) for count, text in notes if count]

@@ -1,16 +1,14 @@
 """Which events become clips, as far as that is known without reading audio."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from annotator.model.errors import file_error
 from annotator.model.progress import Progress, no_progress
 from annotator.model.records import ListeningTest, Proposal, Rater, Recording, Run
-from annotator.model.span import Span, union
-from annotator.model.work import Finished
-from annotator.stats.coverage import holds
+from annotator.model.span import Span
 from annotator.stats.disputes import Event
 from annotator.store.judged_runs import judged_runs
 from annotator.store.study import Study
@@ -88,9 +86,6 @@ def choose(study: Study, options: ExportOptions, progress: Progress = no_progres
         # The group's warnings about intervals have no bearing on clips.
         notes = tuple(note for note in group.notes if note.startswith("Not counted"))
     wanted = {each.id for each in filter_recordings(study.select(Recording), filters.where)}
-    excluded = defaultdict(list)
-    for statement in study.select(Finished, how="excluded"):
-        excluded[statement.rater_id, statement.recording_id].append(statement.span)
     recordings, left_out = [], Counter[str]()
     for recording, events, coverage in source.recordings:
         if recording.id not in wanted or not (events or coverage.finished):
@@ -99,9 +94,7 @@ def choose(study: Study, options: ExportOptions, progress: Progress = no_progres
         for event in events if judged is None else judged[recording.id]:
             if labels and event.label not in labels:
                 continue
-            if _is_excluded(event, excluded):
-                left_out["in audio that the rater excluded"] += 1
-            elif reason := _reason_against(event, recording, options):
+            if reason := _reason_against(event, recording, options):
                 left_out[reason] += 1
             else:
                 chosen.append(event)
@@ -131,14 +124,6 @@ def _with_votes(study: Study, run: Run, group: VerdictGroup) -> dict[str, list[E
         event = Event(proposal.span, proposal.label, single, voters, score=proposal.score)
         events[proposal.recording_id].append(event)
     return events
-
-
-def _is_excluded(event: Event, excluded: Mapping[tuple[str, str], Sequence[Span]]) -> bool:
-    """One rater's work comes with what they have not finished, and so with what they excluded."""
-    return any(
-        holds(union(excluded.get((each.rater_id, each.recording_id), ())), each.span)
-        for each in event.annotations
-    )
 
 
 def _reason_against(event: Event, recording: Recording, options: ExportOptions) -> str:

@@ -1,6 +1,6 @@
 """Runs against the gold standard, each over the finished audio that it analysed."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from functools import cache
@@ -10,13 +10,12 @@ from typing import NamedTuple
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Analysis, Assignment, Recording, Run
 from annotator.model.span import Span, intersection, union
-from annotator.model.text import counted
 from annotator.stats.axis import Ints, on_axis
 from annotator.stats.bootstrap import Sampling, sampling_warnings, with_interval
 from annotator.stats.consensus import consensus
 from annotator.stats.coverage import seconds_in
 from annotator.stats.estimate import Estimate
-from annotator.stats.matching import MatchRule
+from annotator.stats.matching import MatchRule, point_notes
 from annotator.stats.scoring import Audio, Comparison
 from annotator.store.result_rows import proposal_rows
 from annotator.store.study import Study
@@ -104,7 +103,6 @@ def evaluate(
         return Comparison(reference.events, found[run_id], audio, options.rule)
 
     scored = {run.id: frozenset(analysed[run.id] & finished) for run in runs}
-    origins = _origins(truth)
     scores = []
     for number, run in enumerate(runs):
         progress(0.5 + 0.5 * number / len(runs), "Scoring runs")
@@ -115,7 +113,7 @@ def evaluate(
             options.rule,
         )
         comparison = compare(run.id, scored[run.id])
-        own = origins[run.id]
+        own = _started_from(run, runs, truth, scored[run.id])
         scores.append(run_score(run, comparison, recordings, spot_check, own, len(finished)))
     differences = [
         _difference(a, b, compare(a.id, common), compare(b.id, common))
@@ -123,6 +121,9 @@ def evaluate(
         if (common := scored[a.id] & scored[b.id])
     ]
     warnings = sampling_warnings(score.sampling for score in scores)
+    points = point_notes("The gold standard", reference.events, options.rule)
+    for run in runs:
+        points += point_notes(f"The run {run.name}", found[run.id], options.rule)
     return Evaluation(
         gold_words=truth.words,
         label=label,
@@ -132,7 +133,7 @@ def evaluate(
         waiting=truth.waiting,
         runs=tuple(scores),
         differences=tuple(differences),
-        notes=(*truth.notes, *_cautions(truth, options.rule), *warnings),
+        notes=(*truth.notes, *hearing_notes(truth), *points, *warnings),
     )
 
 
@@ -160,7 +161,7 @@ def _heard_in_full(gold: GoldStandard, assignments: Sequence[Assignment], label:
     for assignment in assignments:
         assigned[assignment.recording_id, assignment.rater_id].append(assignment.span)
     events, heard = [], []
-    for recording, annotations, coverages, _ in gold.work.recordings:
+    for recording, annotations, coverages, *_ in gold.work.recordings:
         stretches = {
             rater_id: intersection(coverage.heard_in_full, assigned[recording.id, rater_id])
             for rater_id, coverage in coverages.items()
@@ -172,13 +173,16 @@ def _heard_in_full(gold: GoldStandard, assignments: Sequence[Assignment], label:
     return _Reference([each.recording for each in gold.recordings], on_axis(events), heard, heard)
 
 
-def _origins(truth: SourceEvents) -> Counter[str | None]:
-    """By run id, how many gold events started from a proposal of that run."""
-    return Counter(
-        run_id
+def _started_from(run: Run, runs: Sequence[Run], truth: SourceEvents, scored: Set[str]) -> int:
+    """How many gold events began as a proposal of this method, in whichever of its runs."""
+    kin = {run.id}
+    if run.kind == "method":
+        kin.update(each.id for each in runs if (each.kind, each.method) == (run.kind, run.method))
+    return sum(
+        any(annotation.from_run_id in kin for annotation in event.annotations)
         for each in truth.recordings
+        if each.recording.id in scored
         for event in each.events
-        for run_id in {annotation.from_run_id for annotation in event.annotations}
     )
 
 
@@ -193,14 +197,3 @@ def _difference(first: Run, second: Run, a: Comparison, b: Comparison) -> ScoreD
         with_interval(a.false_alarms_per_hour - b.false_alarms_per_hour, reason),
         a.audio.sampling,
     )
-
-
-def _cautions(truth: SourceEvents, rule: MatchRule) -> list[str]:
-    notes = hearing_notes(truth)
-    points = sum(not event.span.length for each in truth.recordings for event in each.events)
-    if points and rule.collar_s is None:
-        notes.append(
-            f"The gold standard has {counted(points, 'point label')}, which no span can match by "
-            "IoU; use an onset collar."
-        )
-    return notes

@@ -72,7 +72,8 @@ class RunScore:
     tuned_on: int
     """How many of the scored recordings its parameters were tuned on."""
     from_own_proposals: int
-    """How many of the gold events started from this run's proposals."""
+    """How many of the gold events that it is scored on started from a proposal of this run, or of
+    another run of its method."""
     not_analysed: int
     """Recordings with finished audio that the run did not analyse, and is not scored on."""
     sampling: Sampling
@@ -86,7 +87,8 @@ class RunScore:
         notes = training_notes(self.run, self.tuned_on, self.recordings)
         if self.from_own_proposals:
             events = counted(self.from_own_proposals, "gold event")
-            notes.append(f"{events} started from its own proposals, which flatters it.")
+            whose = "its method's" if self.run.kind == "method" else "its own"
+            notes.append(f"{events} started from {whose} proposals, which flatters it.")
         if self.not_analysed:
             recordings = counted(self.not_analysed, "finished recording")
             notes.append(f"Not scored on {recordings} that it did not analyse.")
@@ -106,6 +108,7 @@ def run_score(
     unfinished = "" if scored else "none of the audio that it analysed is finished"
     unheard = unfinished or ("" if len(audio.heard) else "only the proposals were heard")
     no_gold = unheard or "the gold standard has no events"
+    no_proposal = unfinished or "it proposed no such event in the finished audio"
     hits = zip(_spots(comparison.found_hits, recordings), off_axis(comparison.hits), strict=True)
     return RunScore(
         run=run,
@@ -115,7 +118,7 @@ def run_score(
         hits=tuple(Hit(*spot, gold_span) for spot, gold_span in hits),
         misses=_spots(comparison.misses, recordings),
         false_alarms=_spots(comparison.false_alarms, recordings),
-        precision=with_interval(comparison.precision, unfinished or "it proposed nothing"),
+        precision=with_interval(comparison.precision, no_proposal),
         recall=with_interval(comparison.recall, no_gold),
         f1=with_interval(comparison.f1, unheard or "there are no gold events and no proposals"),
         false_alarms_per_hour=with_interval(comparison.false_alarms_per_hour, unfinished),

@@ -17,8 +17,9 @@ from annotator.model.span import Span, intersection
 from annotator.stats.axis import Ints, on_axis
 from annotator.stats.bootstrap import Sampling, sampling_warnings, with_interval
 from annotator.stats.count_agreement import BlandAltman, bland_altman, icc
+from annotator.stats.coverage import holds
 from annotator.stats.estimate import Estimate, undefined
-from annotator.stats.matching import MatchRule
+from annotator.stats.matching import MatchRule, point_notes
 from annotator.stats.scoring import Audio, Comparison, EdgeErrors
 from annotator.store.study import Study
 from annotator.workflows.gold import Work, left_out_notes, read_work
@@ -65,8 +66,7 @@ def segmentation_agreement(
     """`work` saves reading the study again."""
     label = label_name(study, options.label)
     work = work or read_work(study, with_left_out=options.with_left_out)
-    finishers = {rater for each in work.recordings for rater in each.coverages}
-    raters = [rater for rater in work.raters if rater.id in finishers]
+    raters = work.voters
     events = _events_by_rater(work, label)
     couples = list(combinations(raters, 2))
     pairs = []
@@ -84,6 +84,9 @@ def segmentation_agreement(
         overall, targets = icc(counts, audio.target_clusters, audio.sampling), len(counts)
         if not targets:
             overall = undefined("no audio was finished by every rater")
+    cautions = _origin_notes(work, label)
+    for rater in raters if pairs else ():
+        cautions += point_notes(f"The work of {rater.name}", events[rater.id], options.rule)
     warnings = sampling_warnings(pair.sampling for pair in pairs)
     return SegmentationAgreement(
         label,
@@ -92,8 +95,26 @@ def segmentation_agreement(
         tuple(pairs),
         overall,
         targets,
-        (*left_out_notes(work.left_out), *warnings),
+        (*left_out_notes(work.left_out), *cautions, *warnings),
     )
+
+
+def _origin_notes(work: Work, label: str) -> list[str]:
+    """Two raters who accept one proposal agree to the sample, without having placed an edge."""
+    proposed = 0
+    for each in work.recordings:
+        finished = {rater_id: coverage.finished for rater_id, coverage in each.coverages.items()}
+        proposed += sum(
+            holds(finished.get(a.rater_id, ()), a.span)
+            and any(holds(spans, a.span) for key, spans in finished.items() if key != a.rater_id)
+            for a in each.annotations
+            if a.from_run_id and a.label == label
+        )
+    note = (
+        f"Of the annotations compared between raters, {proposed:,} started from proposals, which "
+        "flatters their agreement on events and edges."
+    )
+    return [note] if proposed else []
 
 
 def _events_by_rater(work: Work, label: str) -> dict[str, Ints]:

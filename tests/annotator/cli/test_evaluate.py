@@ -85,7 +85,7 @@ def test_whatever_flatters_a_run_is_marked(cli, study):
     assert "(a) Tuned on 1 of the 2 scored recordings" in cli("agreement", study.path).out
     text = " ".join(cli("evaluate", study.path).out.split())
     assert "hysteresis (a, b)" in text and "(a) Tuned on 1 of the 2 scored recordings" in text
-    assert "(b) 4 gold events started from its own proposals" in text
+    assert "(b) 4 gold events started from its method's proposals" in text
     assert "Not scored on 1 finished recording" in text and "trained on the coughseg" in text
     assert scores(evaluated(cli, study)[1]["half"]) == (1, 1, 1)
 

@@ -98,7 +98,7 @@ METHODS = Topic(
     "Methods",
     method_blocks,
     "Add recordings first.",
-    ("with_bulk", "label", "rule"),
+    ("with_bulk", "label", "rule", "source", "bout_gap_s"),
     both_ways=False,
 )
 TOPICS = (

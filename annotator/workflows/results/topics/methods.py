@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable
 from importlib.metadata import version
+from itertools import combinations
 
 from annotator.model.progress import Progress, part_of
-from annotator.model.records import ListeningItem, ListeningTest, Recording, Run
+from annotator.model.records import ListeningTest, Recording, Run
+from annotator.model.span import intersection, union
 from annotator.model.text import counted
 from annotator.report.document import Block, Text
 from annotator.stats.bootstrap import sampling_words
-from annotator.workflows.gold import GoldStandard
+from annotator.stats.coverage import seconds_in
+from annotator.workflows.gold import GoldStandard, Work
+from annotator.workflows.listening.clips import clips_of
+from annotator.workflows.listening.order import repeat_count
 from annotator.workflows.results.evaluation import Evaluation
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.training import trained_on
@@ -33,6 +38,8 @@ def method_blocks(results: Results, progress: Progress) -> list[Block]:
         *map(_run_words, study.select(Run)),
         " ".join([*tests, verdict_words(verdicts, results.options.with_bulk)]),
         _gold_words(results.gold(), evaluation),
+        _event_agreement_words(results),
+        _measure_words(results),
         _left_out_words(results),
     ]
     return [Text(words.strip()) for words in paragraphs if words.strip()]
@@ -114,7 +121,7 @@ def _value(value: object) -> str:
 
 
 def _test_words(results: Results, test: ListeningTest) -> str:
-    items = results.study.select(ListeningItem, test_id=test.id)
+    items = clips_of(results.study, test)
     practice = sum(item.practice_answer is not None for item in items)
     words = f"The listening test “{test.name}” holds {counted(len(items) - practice, 'clip')}"
     groups = [group for group in results.verdicts().groups if group.test == test.name]
@@ -125,9 +132,10 @@ def _test_words(results: Results, test: ListeningTest) -> str:
     words += f" (seed {test.seed})"
     if practice:
         words += f", after {counted(practice, 'practice clip')} that did not count"
-    if test.repeat_share:
+    if repeats := repeat_count(test, items):
         words += (
-            f"; {test.repeat_share:.0%} were repeated unannounced and count by the first answer"
+            f"; each rater was given {counted(repeats, 'unannounced repeat')}, and only the first "
+            "answer counts"
         )
     return f"{words}."
 
@@ -135,18 +143,23 @@ def _test_words(results: Results, test: ListeningTest) -> str:
 def _gold_words(gold: GoldStandard, evaluation: Evaluation) -> str:
     if not evaluation.finished_s:
         return ""
-    raters = [rater.name for rater in gold.work.raters]
+    raters = [rater.name for rater in gold.work.voters]
+    decided = sum(dispute.decision is not None for dispute in gold.disputes)
     if len(raters) == 1:
         words = [f"The gold standard is the work of one rater ({raters[0]})."]
     else:
         who = "all" if gold.work.rule == "unanimity" else "more than half"
-        decided = sum(dispute.decision is not None for dispute in gold.disputes)
         words = [
             f"The gold standard joins the annotations of {counted(len(raters), 'rater')} "
             f"({_listed(raters)}). An event entered when {who} of those who finished that audio "
-            "had marked it (IoU ≥ 0.5), with the median of their edges. The study lead decided "
-            f"{counted(decided, 'disagreement')}."
+            "had marked it (IoU ≥ 0.5), with the median of their edges."
         ]
+        if alone_s := _finished_by_one_s(gold.work):
+            words.append(
+                f"Of that audio, {duration_words(alone_s)} was finished by one rater only."
+            )
+    if decided or len(raters) > 1:
+        words.append(f"The study lead decided {counted(decided, 'disagreement')}.")
     words.append(
         f"It holds {counted(evaluation.gold_events, 'event')} labelled {evaluation.label} in "
         f"{duration_words(evaluation.finished_s)} of finished audio."
@@ -163,8 +176,48 @@ def _gold_words(gold: GoldStandard, evaluation: Evaluation) -> str:
     if own := [
         f"“{s.name}” ({s.from_own_proposals:,})" for s in evaluation.runs if s.from_own_proposals
     ]:
-        words.append(f"Gold events began as proposals of {_listed(own)}, which favours those runs.")
+        words.append(
+            f"Gold events began as proposals of the same run or method for {_listed(own)}, which "
+            "favours those runs."
+        )
     return " ".join(words)
+
+
+def _finished_by_one_s(work: Work) -> float:
+    seconds = 0.0
+    for each in work.recordings:
+        finished, rate = [own.finished for own in each.coverages.values()], each.recording.rate
+        by_any = union(span for spans in finished for span in spans)
+        by_two = union(span for pair in combinations(finished, 2) for span in intersection(*pair))
+        seconds += seconds_in(by_any, rate) - seconds_in(by_two, rate)
+    return seconds
+
+
+def _event_agreement_words(results: Results) -> str:
+    agreement = results.segmentations()
+    if not agreement.pairs:
+        return ""
+    return (
+        "Before the lead's decisions, each two raters were compared on the audio that both had "
+        f"finished. Their events were paired {agreement.rule.words}, for event F1 and edge "
+        "differences. Their counts were compared by ICC(2,1) and Bland-Altman limits."
+    )
+
+
+def _measure_words(results: Results) -> str:
+    source, gold = results.options.source, results.gold()
+    if source.kind == "gold" and not gold.work.voters:
+        return ""
+    whose = {
+        "gold": "the gold standard, over finished audio",
+        "rater": f"the work of {source.name}, over the audio that they finished",
+        "run": f"the run “{source.name}”, over the audio that it analysed",
+    }
+    return (
+        f"Cough measures are of {whose[source.kind]}; other time is missing. Cough seconds are "
+        "clock seconds in which a cough starts. A bout is two or more coughs, each starting under "
+        f"{results.options.bout_gap_s:g} s after the last ends."
+    )
 
 
 def _left_out_words(results: Results) -> str:

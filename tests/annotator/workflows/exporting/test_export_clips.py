@@ -136,7 +136,7 @@ def test_one_rater_s_unfinished_work_is_exported_but_not_what_they_excluded(stud
         review.save(review.rules.draw(span))
     review.save(review.rules.finish("excluded", Span(32000, 80000)))
     assert spans(export(study, *source)) == [FIRST]
-    assert "1 event in audio that the rater excluded" in export.said
+    assert "1 annotation in audio that the rater excluded" in export.said
 
 
 def test_snr_is_against_the_audio_outside_every_event(tmp_path, export):

@@ -1,0 +1,106 @@
+"""What a reader must be told beside the figures, and that it is true."""
+
+from dataclasses import replace
+
+from annotator.model.records import Proposal, Rater, Recording, Run
+from annotator.model.span import Span
+from annotator.stats.matching import MatchRule
+from annotator.workflows import settling
+from annotator.workflows.gold import gold_standard
+from annotator.workflows.listening.building import build_test
+from annotator.workflows.results.options import ResultOptions
+from annotator.workflows.results.overview import Results
+from annotator.workflows.results.topics.catalogue import METHODS, section
+from annotator.workflows.runs import propose, recipe_for
+from tests.support.results import COUGHS, add_run, change, judge, mark, put
+
+POINTS = [Span(start, start) for start, _ in COUGHS]
+
+
+def methods(study, **options):
+    blocks = section(METHODS, Results(study, ResultOptions(**options))).blocks
+    return " ".join(block.text for block in blocks)
+
+
+def test_a_second_run_of_a_method_is_flattered_by_the_first_ones_proposals(study):
+    (first,) = study.select(Run)
+    for recording in study.select(Recording):
+        mark(study, "A", recording, COUGHS, from_run_id=first.id)
+    propose(study, recipe_for(study, "hysteresis"))
+    propose(study, recipe_for(study, "rms"))
+    scores = {score.name: score.from_own_proposals for score in Results(study).evaluation().runs}
+    assert scores == {"hysteresis": 8, "hysteresis-2": 8, "rms": 0}
+
+
+def test_agreement_on_events_says_when_raters_began_from_proposals(study):
+    one, two = study.select(Recording)
+    for rater, recording in (("A", one), ("B", one), ("A", two)):
+        mark(study, rater, recording, COUGHS, from_run_id=study.select(Run)[0].id)
+    assert "8 started from proposals" in " ".join(Results(study).segmentations().notes)
+
+
+def test_point_labels_are_pointed_out_on_either_side_of_any_comparison(study):
+    one, two = study.select(Recording)
+    add_run(study, "onsets", [POINTS])
+    mark(study, "A", one, COUGHS)
+    assert "The run onsets has 4 point labels" in " ".join(Results(study).evaluation().notes)
+    mark(study, "A", two, COUGHS)
+    mark(study, "B", two, POINTS)
+    assert "The work of B has 4 point labels" in " ".join(Results(study).segmentations().notes)
+    by_onset = Results(study, ResultOptions(rule=MatchRule(collar_s=0.05)))
+    assert "point" not in " ".join([*by_onset.evaluation().notes, *by_onset.segmentations().notes])
+
+
+def test_recordings_of_unknown_people_are_not_passed_off_as_participants(rated):
+    change(rated, Recording, "one.wav", participant="p1")
+    assert "2 participants, counting each recording with no known participant" in methods(rated)
+    change(rated, Recording, "two.wav", participant="p2")
+    assert "over 2 participants (1,000 draws" in methods(rated)
+
+
+def test_the_methods_say_who_finished_how_much_and_by_which_rules(study):
+    one, two = study.select(Recording)
+    mark(study, "A", one, COUGHS)
+    mark(study, "B", one, COUGHS, "excluded")
+    assert "the work of one rater (A)" in methods(study) and "ICC" not in methods(study)
+    mark(study, "A", two, COUGHS)
+    mark(study, "C", two, COUGHS)
+    text = methods(study, rule=MatchRule(collar_s=0.05), bout_gap_s=1.5)
+    assert "2 raters (A and C)" in text and "5.0 s was finished by one rater only" in text
+    assert "Their events were paired one to one by maximum matching, with onsets at most 50" in text
+    assert "under 1.5 s after the last ends" in text
+
+
+def test_the_methods_give_the_repeats_that_were_really_played(study):
+    test = build_test(study, runs=study.select(Run), repeat_share=0.05).test
+    judge(study, "A", study.select(Proposal), [True] * 8, "listening", test_id=test.id)
+    assert "holds 8 clips (seed 1); each rater was given 1 unannounced repeat" in methods(study)
+
+
+def settle_all(study, keep):
+    for case in settling.cases_of(gold_standard(study)):
+        if case.dispute.waiting:
+            events = [(case.dispute.span, "cough")] * keep
+            settling.decide(study, case, settling.holding(case, events))
+
+
+def test_deciding_without_a_rater_leaves_the_figures_with_every_rater_alone(study):
+    one = study.select(Recording)[0]
+    mark(study, "A", one, COUGHS[:2])
+    mark(study, "B", one, [])
+    mark(study, "C", one, COUGHS[:1], label="snore")
+
+    def standing(with_left_out):
+        gold = gold_standard(study, with_left_out=with_left_out)
+        return [event.span for each in gold.recordings for event in each.events], gold.waiting
+
+    settle_all(study, keep=True)
+    assert standing(False) == (COUGHS[:1], 0)
+    change(study, Rater, "C", left_out=True)
+    assert standing(False) == ([], 2)
+    settle_all(study, keep=False)
+    assert standing(False) == ([], 0)
+    assert standing(True) == (COUGHS[:1], 0)
+    # Counted again, C changes the inputs of the one decision that was only made without them.
+    put(study, *(replace(rater, left_out=False) for rater in study.select(Rater)))
+    assert standing(False) == (COUGHS[:1], 1)

@@ -1,0 +1,81 @@
+"""What each caller gets of unfinished, excluded and unsure annotations."""
+
+import pytest
+
+import annotator
+from annotator.model.records import Rater, Recording
+from annotator.model.span import Span
+from annotator.workflows.gold import gold_standard
+from annotator.workflows.review import Review
+from annotator.workflows.sources import GOLD, Source, source_events
+from annotator.workflows.studies import find_named
+from annotator.workflows.suggesting_examples import reviewed_events
+from tests.support.results import COUGHS, mark
+
+SOURCES = pytest.mark.parametrize("source", [GOLD, Source("rater", "A")], ids=["gold", "rater"])
+
+
+def drawn(study, name="A"):
+    review = Review(study, find_named(study, Rater, name).id, study.select(Recording)[0])
+    for span in COUGHS:
+        review.save(review.rules.draw(span))
+    return review
+
+
+def spans(found):
+    return [event.span for each in found.recordings for event in each.events]
+
+
+@pytest.fixture
+def excluding(study):
+    """A has finished the first cough, excluded the last two, and not yet finished the second."""
+    review = drawn(study)
+    review.save(review.rules.finish("full", Span(0, 16_000)))
+    review.save(review.rules.finish("excluded", Span(32_000, 80_000)))
+    return study
+
+
+@SOURCES
+def test_what_a_rater_excluded_is_never_an_event(excluding, source):
+    found = source_events(excluding, source, with_unfinished=True)
+    assert spans(found) == COUGHS[:2]
+    assert found.notes == (
+        "Included: 1 annotation in audio not marked finished.",
+        "Not included: 2 annotations in audio that the rater excluded.",
+    )
+    found = source_events(excluding, source)
+    assert spans(found) == COUGHS[:1]
+    assert found.notes[0].startswith("Not included: 3 annotations")
+
+
+def test_label_files_suggestions_and_the_api_leave_it_out_too(excluding, cli, tmp_path):
+    assert cli("export-labels", excluding.path, tmp_path / "out.csv").status == 0
+    assert len((tmp_path / "out.csv").read_text("utf-8").splitlines()) == 1 + 2
+    assert [event.span for event in reviewed_events(excluding).events] == COUGHS[:2]
+    with pytest.warns(UserWarning, match="ncluded"):
+        assert [event.start_s for event in annotator.events(excluding.path)] == [0.5, 1.5]
+    assert gold_standard(excluding).unfinished == 3
+
+
+def test_one_raters_exclusion_takes_nothing_from_another(excluding):
+    mark(excluding, "B", excluding.select(Recording)[0], COUGHS)
+    assert spans(source_events(excluding, with_unfinished=True)) == COUGHS
+    assert spans(source_events(excluding, Source("rater", "B"), with_unfinished=True)) == COUGHS
+
+
+def test_an_unsure_span_is_no_gold_event_before_finishing_or_after(study):
+    review = drawn(study)
+    first = min(review.sheet.annotations.values(), key=lambda each: each.span)
+    review.save(review.rules.set_unsure(first, True))
+    found = source_events(study, with_unfinished=True)
+    assert spans(found) == COUGHS[1:] and "Not included: 1 annotation marked unsure." in found.notes
+    review.save(review.rules.finish("full"))
+    assert spans(source_events(study, with_unfinished=True)) == COUGHS[1:]
+
+
+def test_a_rater_who_has_finished_nothing_is_not_said_to_have_voted(study):
+    one, two = study.select(Recording)
+    mark(study, "A", one, COUGHS)
+    drawn(study, "B")
+    mark(study, "C", two, [], "excluded")
+    assert source_events(study).words == "the gold standard (the work of A)"
