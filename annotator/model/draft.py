@@ -1,6 +1,7 @@
 """An edit in the making: changes laid over a sheet, which itself stays as it is until saved."""
 
 import bisect
+from collections.abc import Iterable
 from dataclasses import replace
 
 from annotator.model.ids import derived_id, new_id
@@ -10,6 +11,8 @@ from annotator.model.span import Span
 from annotator.model.work import Annotation, Reason, Source, Verdict, verdict_id
 
 SAME_EVENT_IOU = 0.5
+_LONGEST_HOST = 10
+"""An annotation is looked for up to so many of a proposal's lengths before it."""
 
 
 class Draft:
@@ -56,7 +59,7 @@ class Draft:
     def adopt(self, proposal: Proposal) -> Annotation:
         """Link the proposal to the rater's annotation of that event, making one if none exists."""
         if match := self._best_match(proposal.span):
-            return self.put(replace(match, proposal_ids=(*match.proposal_ids, proposal.id)))
+            return self.link(match, proposal.id)
         # The same id in every copy, so that accepting one proposal twice merges as one cough.
         shared_id = derived_id("annotation", self.sheet.rater_id, proposal.id)
         return self.put(
@@ -72,6 +75,27 @@ class Draft:
             )
         )
 
+    def link(self, annotation: Annotation, *proposal_ids: str) -> Annotation:
+        linked = tuple(dict.fromkeys((*annotation.proposal_ids, *proposal_ids)))
+        return self.put(replace(annotation, proposal_ids=linked))
+
+    def nested_with(self, span: Span, label: str) -> list[Annotation]:
+        """Where no annotation matches: those with this label in or around it, the closest first."""
+        if self._best_match(span):
+            return []
+        near = self._near(span, _LONGEST_HOST)
+        nested = [each for each in near if each.label == label and each.span.nests_with(span)]
+        return sorted(nested, key=lambda each: -each.span.iou(span))
+
+    def fold(self, repair: Annotation) -> None:
+        """A repaired proposal that comes out as an event the rater already has is that event."""
+        if repair.origin != "adjusted" or repair.note or repair.unsure:
+            return
+        others = (a for a in self._near(repair.span) if a.id != repair.id)
+        if match := _closest(repair.span, (a for a in others if a.label == repair.label)):
+            self.delete(repair)
+            self.link(match, *repair.proposal_ids)
+
     def edit(self, title: str) -> Edit:
         existing = self.sheet.annotations
         put: list[Record] = [each for each in self._annotations.values() if each]
@@ -79,9 +103,11 @@ class Draft:
         return Edit(title, (*put, *self._verdicts.values()), tuple(existing[key] for key in gone))
 
     def _best_match(self, span: Span) -> Annotation | None:
-        near = map(self.annotation, self._starting_between(span.start - span.length, span.end))
-        matches = [each for each in near if each and each.span.iou(span) >= SAME_EVENT_IOU]
-        return max(matches, key=lambda each: each.span.iou(span), default=None)
+        return _closest(span, self._near(span))
+
+    def _near(self, span: Span, lengths_before: int = 1) -> list[Annotation]:
+        keys = self._starting_between(span.start - lengths_before * span.length, span.end)
+        return [each for each in map(self.annotation, dict.fromkeys(keys)) if each]
 
     def _starting_between(self, low: int, high: int) -> list[str]:
         """One key press asks once, and a scan is quickest. Only a bulk edit repays an index."""
@@ -94,3 +120,8 @@ class Draft:
         first = bisect.bisect_left(self._starts, (low, ""))
         last = bisect.bisect_left(self._starts, (high + 1, ""))
         return [key for _, key in self._starts[first:last]]
+
+
+def _closest(span: Span, annotations: Iterable[Annotation]) -> Annotation | None:
+    matches = [each for each in annotations if each.span.iou(span) >= SAME_EVENT_IOU]
+    return max(matches, key=lambda each: each.span.iou(span), default=None)

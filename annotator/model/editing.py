@@ -3,7 +3,8 @@
 A verdict is about a proposal as it was proposed, so a repair never flatters the method: a split,
 a merge or another label makes it non-single, and only the rater's key or undoing that repair's
 effect makes it single again. A target is a proposal or an annotation; a proposal stands for the
-annotation that answers it, which is made on the way if there is none.
+annotation that answers it, which is made on the way if there is none. One event stays one
+annotation: accepting or repairing another run's cut of it links to what the rater has.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -32,7 +33,7 @@ class Rules:
         """The proposal is one event with this label (by default its own, which is cough)."""
         draft = Draft(self._sheet)
         label = label or proposal.label
-        answers = draft.answers_to(proposal) or [draft.adopt(proposal)]
+        answers = draft.answers_to(proposal) or [self._take(draft, proposal, label)]
         if all(answer.label != label for answer in answers):
             for answer in answers:
                 self._relabel(draft, answer, label)
@@ -44,7 +45,7 @@ class Rules:
         draft = Draft(self._sheet)
         for proposal in proposals:
             if not draft.verdict(proposal):
-                is_cough = draft.adopt(proposal).label == COUGH
+                is_cough = self._take(draft, proposal, proposal.label).label == COUGH
                 draft.judge(proposal, is_cough, "bulk", "" if is_cough else "not a cough")
         return draft.edit("Accept all that remain")
 
@@ -74,6 +75,8 @@ class Rules:
         after = draft.put(replace(_adjusted(before), span=self._inside(span)))
         for proposal in self._linked(after):
             self._judge_move(draft, proposal, before.span, after.span)
+        if after.id not in self._sheet.annotations:
+            draft.fold(after)
         return draft.edit("Move edge")
 
     def split(self, target: Target, position: int) -> Edit:
@@ -85,8 +88,8 @@ class Rules:
         left, right = Span(whole.span.start, position), Span(position, whole.span.end)
         left_ids = tuple(p.id for p in linked if p.span.start < position)
         right_ids = tuple(p.id for p in linked if p.span.end > position)
-        draft.put(replace(_adjusted(whole), span=left, proposal_ids=left_ids))
-        draft.put(
+        first = draft.put(replace(_adjusted(whole), span=left, proposal_ids=left_ids))
+        second = draft.put(
             replace(_adjusted(whole), id=new_id(), span=right, proposal_ids=right_ids, note="")
         )
         for proposal in linked:
@@ -95,6 +98,8 @@ class Rules:
             else:
                 piece = left if proposal.id in left_ids else right
                 self._judge_move(draft, proposal, whole.span, piece)
+        draft.fold(first)
+        draft.fold(second)
         return draft.edit("Split")
 
     def merge(self, targets: Sequence[Target]) -> Edit:
@@ -121,6 +126,7 @@ class Rules:
                 self._infer(draft, proposal)
             else:
                 draft.judge(proposal, False, "inferred", "part of a cough")
+        draft.fold(merged)
         return draft.edit("Merge")
 
     def relabel(self, target: Target, label: str) -> Edit:
@@ -177,6 +183,16 @@ class Rules:
 
     def _linked(self, annotation: Annotation) -> list[Proposal]:
         return list(filter(None, map(self._find_proposal, annotation.proposal_ids)))
+
+    def _take(self, draft: Draft, proposal: Proposal, label: str) -> Annotation:
+        """If a proposal is one event, an annotation in or around it is that event.
+
+        Methods pad so differently that two cuts of one cough often fall short of a match.
+        """
+        for annotation in draft.nested_with(proposal.span, label):
+            if all(other.run_id != proposal.run_id for other in self._linked(annotation)):
+                return draft.link(annotation, proposal.id)
+        return draft.adopt(proposal)
 
     def _annotations_for(self, draft: Draft, target: Target) -> list[Annotation]:
         if isinstance(target, Annotation):

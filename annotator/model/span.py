@@ -30,6 +30,10 @@ class Span(NamedTuple):
         either = self.length + other.length - shared
         return shared / either if either else float(self == other)
 
+    def nests_with(self, other: "Span") -> bool:
+        """Whether three quarters of the shorter lie in the longer, as with two cuts of a sound."""
+        return 4 * self.overlap(other) >= 3 * min(self.length, other.length) > 0
+
     def hull(self, other: "Span") -> "Span":
         return Span(min(self.start, other.start), max(self.end, other.end))
 

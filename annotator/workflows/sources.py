@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from annotator.model.errors import CoughmarkError
 from annotator.model.progress import Progress, no_progress
 from annotator.model.records import COUGH, Analysis, Label, Proposal, Rater, Recording, Run
-from annotator.model.text import counted
+from annotator.model.text import counted, some_of
 from annotator.model.work import Annotation
 from annotator.stats.coverage import Coverage, holds, seconds_in
 from annotator.stats.disputes import Event
@@ -99,6 +101,7 @@ def gold_events(
     notes = gold.notes() + _unfinished_notes(unfinished - unsure, excluded, with_unfinished)
     if unsure:
         notes.append(f"Not included: {counted(unsure, 'annotation')} marked unsure.")
+    notes += _double_notes(recordings)
     return SourceEvents(gold.words, tuple(recordings), tuple(notes), gold.waiting)
 
 
@@ -144,6 +147,7 @@ def _rater_events(
     notes = _unfinished_notes(unfinished, excluded, with_unfinished)
     if unsure:
         notes.append(f"Included: {counted(unsure, 'annotation')} marked unsure.")
+    notes += _double_notes(recordings)
     return SourceEvents(f"the work of {rater.name}", tuple(recordings), tuple(notes))
 
 
@@ -164,6 +168,23 @@ def _run_events(study: Study, run: Run, label: str | None) -> SourceEvents:
         if whole or not recording.is_clip:
             listed.append(RecordingEvents(recording, events[recording.id], Coverage(*[whole] * 3)))
     return SourceEvents(f"the run {run.name}", tuple(listed))
+
+
+def _double_notes(recordings: Sequence[RecordingEvents]) -> list[str]:
+    """No vote catches one sound that the only rater, or most of them, marked twice."""
+    doubles = [
+        f"{recording.name} at {later.span.start / recording.rate:.2f} s"
+        for recording, events, _ in recordings
+        for earlier, later in pairwise(sorted(events, key=attrgetter("label", "span")))
+        if later.span[0] < earlier.span[1]
+        and earlier.label == later.label
+        and earlier.span.nests_with(later.span)
+    ]
+    note = (
+        f"Perhaps marked and counted twice: {counted(len(doubles), 'event')} lying on another "
+        f"with the same label ({some_of(doubles)})."
+    )
+    return [note] if doubles else []
 
 
 def _own(annotation: Annotation) -> Event:

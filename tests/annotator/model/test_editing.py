@@ -12,7 +12,10 @@ RECORDING = Recording("r", "r.wav", "r.wav", rate=1000, frames=10_000)
 FIRST = Proposal("first", "run", "r", Span(1000, 1400))
 SECOND = Proposal("second", "run", "r", Span(1450, 1800))
 TWINS = [Proposal(f"twin{n}", f"run{n}", "r", Span(1000 + 10 * n, 1400)) for n in (1, 2)]
-PROPOSALS = {each.id: each for each in (FIRST, SECOND, *TWINS)}
+PADDED = Proposal("padded", "wide", "r", Span(500, 1440))
+BOUT = Proposal("bout", "wide", "r", Span(950, 1900))
+PARTS = [Proposal(f"part{n}", "fine", "r", Span(n, n + 150)) for n in (1000, 1250)]
+PROPOSALS = {each.id: each for each in (FIRST, SECOND, *TWINS, PADDED, BOUT, *PARTS)}
 
 
 class Rater:
@@ -66,6 +69,44 @@ def test_a_cough_accepted_in_three_runs_is_one_annotation(rater):
         rater.accept(proposal)
     (annotation,) = rater.annotations
     assert set(annotation.proposal_ids) == {"first", "twin1", "twin2"}
+
+
+@pytest.mark.parametrize("order", [(FIRST, PADDED), (PADDED, FIRST)])
+@pytest.mark.parametrize("in_bulk", [False, True])
+def test_so_is_one_that_two_runs_cut_very_differently(rater, order, in_bulk):
+    rater.accept(order[0])
+    rater.accept_remaining(order) if in_bulk else rater.accept(order[1])
+    assert rater.events == [(*order[0].span, "cough", "accepted")]
+    assert rater.verdict(order[1])[0] is True
+    rater.reject(order[1])
+    assert rater.events == [(*order[0].span, "cough", "accepted")]
+
+
+def test_a_cough_during_speech_and_two_proposals_of_one_run_stay_apart(rater):
+    rater.draw(Span(0, 3000), "speech")
+    rater.accept(PADDED)
+    rater.accept(FIRST)
+    rater.accept(PARTS[0])
+    rater.accept(PARTS[1])
+    assert [event[:3] for event in rater.events] == [
+        (0, 3000, "speech"),
+        (500, 1440, "cough"),
+        (1250, 1400, "cough"),
+    ]
+
+
+def test_repairing_another_runs_cut_makes_no_second_annotation(rater):
+    rater.accept(FIRST)
+    before = rater.events
+    rater.merge(PARTS)
+    rater.move_edges(PADDED, Span(980, 1440))
+    assert rater.events == before
+    assert rater.verdict(PARTS[0]) == (False, "part of a cough", "inferred")
+    assert rater.verdict(PADDED)[0] is None
+    rater.split(BOUT, 1430)
+    assert rater.events == [*before, (1430, 1900, "cough", "adjusted")]
+    assert rater.verdict(BOUT) == (False, "several coughs", "inferred")
+    assert rater.verdict(FIRST) == (True, "", "key") and len(rater.sheet.answers_to(BOUT)) == 2
 
 
 def test_rejecting_never_deletes_what_came_from_elsewhere(rater):

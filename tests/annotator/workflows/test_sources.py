@@ -79,3 +79,14 @@ def test_a_rater_who_has_finished_nothing_is_not_said_to_have_voted(study):
     drawn(study, "B")
     mark(study, "C", two, [], "excluded")
     assert source_events(study).words == "the gold standard (the work of A)"
+
+
+@SOURCES
+def test_a_cough_marked_twice_is_pointed_out(study, source):
+    one, two = study.select(Recording)
+    mark(study, "A", one, [*COUGHS, Span(7000, 9000)])
+    mark(study, "A", one, [Span(0, 80_000)], label="speech")
+    assert source_events(study, source, None).notes == ()
+    mark(study, "A", two, [*COUGHS, Span(24_800, 27_000)])
+    (note,) = source_events(study, source, None).notes
+    assert "counted twice: 1 event" in note and "two.wav at 1.55 s" in note
