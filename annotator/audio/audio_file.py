@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from annotator.model.errors import file_error
+from annotator.model.progress import Progress, no_progress
 from segmenters.signal import Samples
 
 NOT_NUMBERS = "Some samples are not numbers and are read as silence."
@@ -43,6 +44,10 @@ class AudioFile(ABC):
             if self._closed:
                 raise file_error(self.path, "the recording has been closed")
             return self._read(start, stop)
+
+    def look_for_damage(self, progress: Progress = no_progress) -> None:
+        """Add to `damage` what only reading the whole file shows, unless opening it did that."""
+        return
 
     def close(self) -> None:
         with self._lock:

@@ -4,7 +4,6 @@ Only self-contained containers are known here. The decoder is told which one it 
 guesses, so a playlist under an audio file's name cannot make it open anything else.
 """
 
-from pathlib import Path
 from typing import BinaryIO
 
 from annotator.audio.mpeg import find_frames, skip_id3
@@ -17,6 +16,8 @@ _AT_START = {
     b"riff\x2e\x91\xcf\x11": "w64",
     b"#!AMR": "amr",
     b".snd": "au",
+    b"wvpk": "wv",
+    b"NIST_1A": "nistsphere",
     b"\x30\x26\xb2\x75\x8e\x66\xcf\x11": "asf",
 }
 _FIRST_BOXES = (b"ftyp", b"moov", b"mdat", b"wide")
@@ -24,13 +25,8 @@ _PICTURE_BRANDS = (b"heic", b"heix", b"mif1", b"msf1", b"avif", b"crx ")
 _HEAD_BYTES = 1 << 15
 
 
-def container_of(path: Path) -> str | None:
+def container_of(file: BinaryIO) -> str | None:
     """FFmpeg's name for the file's container, or None if it is no audio that we know."""
-    with path.open("rb") as file:
-        return _container(file)
-
-
-def _container(file: BinaryIO) -> str | None:
     tagged = skip_id3(file) > 0
     head = file.read(_HEAD_BYTES)
     if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64"):

@@ -25,7 +25,7 @@ from annotator.model.errors import file_error
 from annotator.model.progress import Progress, no_progress
 from segmenters.signal import Samples
 
-_LAYOUT_VERSION = 1
+_LAYOUT_VERSION = 2
 _SAMPLES, _FORMAT, _COMPLETE = "samples.f32", "format.json", "complete.json"
 _SAMPLE_BYTES = 4
 _CHECKED_FRAMES = 1 << 17

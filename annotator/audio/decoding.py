@@ -132,7 +132,9 @@ class Decoding:
     ) -> Iterator[av.AudioFrame]:
         jump_s = _BROWSER_JUMP_S if self._container == "matroska" else _JUMP_S
         tick_s = float(stream.time_base or 0)
-        next_s = failed_at_s = None
+        # FFmpeg drops a damaged first page or frame in silence, but the next one knows its time.
+        next_s = 0.0 if self._container in ("ogg", "flac") else None
+        failed_at_s = None
         for packet in self._packets(opened, stream):
             sound = self._container != "mp3" or _is_one_mpeg_frame(packet)
             try:
@@ -182,7 +184,9 @@ class Decoding:
         stated = self._container in _LENGTH_IS_STATED or (
             self._container == "mp3" and mpeg.states_length(self._file)
         )
-        if stated and self._decoded_s < self.expected_s - _MISSING_END_S:
+        # A loss on the way explains a shortfall, and FFmpeg only guesses at joined files' length.
+        unexplained = stated and "lost" not in self._faults
+        if unexplained and self._decoded_s < self.expected_s - _MISSING_END_S:
             self._faults["end"] = (
                 f"The file is cut short: it holds {self._decoded_s:.1f} s of the "
                 f"{self.expected_s:.1f} s that its header announces."

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from annotator.audio.containers import container_of
+from annotator.audio.identity import reading
+from annotator.model.audio_suffixes import AUDIO_SUFFIXES
+from annotator.model.errors import CoughmarkError
 
-AUDIO_SUFFIXES = (
-    *(".wav", ".wave", ".rf64", ".bwf", ".w64", ".flac", ".aif", ".aiff", ".caf", ".mp3"),
-    *(".ogg", ".oga", ".opus", ".webm", ".weba", ".mka", ".m4a", ".aac", ".amr", ".3gp", ".wma"),
-)
 _SYSTEM_FOLDERS = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
 
 
@@ -77,6 +76,7 @@ def _may_be_audio(path: Path) -> bool:
     if path.suffix.lower() in AUDIO_SUFFIXES:
         return True
     try:
-        return path.is_file() and container_of(path) is not None
-    except OSError:
+        with reading(path) as file:
+            return container_of(file) is not None
+    except CoughmarkError:
         return False

@@ -17,13 +17,16 @@ from annotator.audio.audio_file import (
     to_mono,
 )
 from annotator.audio.identity import reading
-from annotator.audio.wav_layout import WavLayout, wav_layout
+from annotator.audio.wav_layout import WavLayout, is_big_endian, wav_layout
 from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.progress import Progress, no_progress
 from segmenters.signal import Samples
 
 _PIECE_SAMPLES = 1 << 20
 _CHECKED_PLACES = 16
 _CHECKED_FRAMES = 1 << 16
+_HIGHEST_PLAUSIBLE_PEAK = 32
+"""30 dB above full scale. More is rather whole numbers that a script saved as floats."""
 
 
 class _Stretch(io.FileIO):
@@ -74,12 +77,33 @@ class InPlaceFile(AudioFile):
             for start in range(0, self.frames, step):
                 self.read(start, start + _CHECKED_FRAMES)
 
+    def look_for_damage(self, progress: Progress = no_progress) -> None:
+        if not self._is_float and self._file.format != "FLAC":
+            return  # Any bytes are valid samples.
+        peak = 0.0
+        for start in range(0, self.frames, self.rate):
+            progress(start / self.frames, f"Checking {self.path.name}")
+            try:
+                peak = max(peak, np.abs(self.read(start, start + self.rate)).max())
+            except CoughmarkError:
+                self._flag(
+                    f"The audio cannot be read at {start // self.rate} s, so methods and exports "
+                    "skip this recording."
+                )
+                return
+        if peak > _HIGHEST_PLAUSIBLE_PEAK:
+            self._flag(f"Its samples reach {peak:,.0f} times full scale, so it sounds distorted.")
+
+    def _flag(self, sentence: str) -> None:
+        if sentence not in self.damage:
+            self.damage = f"{self.damage} {sentence}".strip()
+
     def _read(self, start: int, stop: int) -> Samples:
         step = max(1, _PIECE_SAMPLES // self.channels)
         pieces = [self._piece(at, min(step, stop - at)) for at in range(start, stop, step)]
         samples = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-        if self._is_float and silence_non_numbers(samples) and NOT_NUMBERS not in self.damage:
-            self.damage = f"{self.damage} {NOT_NUMBERS}".strip()
+        if self._is_float and silence_non_numbers(samples):
+            self._flag(NOT_NUMBERS)
         return samples
 
     def _piece(self, start: int, count: int) -> Samples:
@@ -118,8 +142,9 @@ def open_in_place(path: Path, container: str, channel: int | None) -> AudioFile 
     if container == "wav":
         with reading(path) as file:
             layout = wav_layout(file)
-        if layout is None or layout.subtype is None:
-            return None
+            # FFmpeg opens a big-endian WAV too, but takes its samples for little-endian.
+            if not (layout.subtype if layout else is_big_endian(file)):
+                return None
     elif container != "flac":
         return None
     try:

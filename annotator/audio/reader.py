@@ -43,7 +43,7 @@ def _container(path: Path) -> str:
     with reading(path) as file:
         if not file.read(1):
             raise file_error(path, "the file is empty")
-        container = container_of(path)
+        container = container_of(file)
     if container is None:
         raise file_error(path, "not audio in a known format (WAV, FLAC, MP3, Ogg, Opus, WebM, M4A)")
     return container

@@ -10,6 +10,8 @@ import struct
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from annotator.audio.mpeg import skip_id3
+
 _PCM, _FLOAT, _A_LAW, _MU_LAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 _SUBTYPES = {
     (_PCM, 1): "PCM_U8",
@@ -21,7 +23,9 @@ _SUBTYPES = {
     (_A_LAW, 1): "ALAW",
     (_MU_LAW, 1): "ULAW",
 }
-_UNKNOWN_SIZES = (0, 0x7FFFFFFF, 0xFFFFFFFF)
+_UNKNOWN_SIZES = (0, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF)
+_UNKNOWN_TO_SOX = 0x7FFFF000
+"""SoX rounds this down to whole frames."""
 _WRAP = 1 << 32
 _MAX_CHUNKS = 1000
 _TAIL_BYTES = 1 << 12
@@ -42,7 +46,7 @@ class WavLayout:
 def wav_layout(file: BinaryIO) -> WavLayout | None:
     """None if the header is not one of little-endian WAV with a format and a data chunk."""
     end = file.seek(0, os.SEEK_END)
-    file.seek(0)
+    skip_id3(file)
     if file.read(12)[:4] not in (b"RIFF", b"RF64", b"BW64"):
         return None
     described, long_size = b"", None
@@ -74,6 +78,11 @@ def wav_layout(file: BinaryIO) -> WavLayout | None:
     return WavLayout(rate, channels, subtype, offset, true_size, stated, damage)
 
 
+def is_big_endian(file: BinaryIO) -> bool:
+    skip_id3(file)
+    return file.read(4) == b"RIFX"
+
+
 def _true_size(
     file: BinaryIO, offset: int, stated: int, end: int, frame_bytes: int
 ) -> tuple[int, str]:
@@ -81,7 +90,7 @@ def _true_size(
     for size in range(stated, present + 1, _WRAP):
         if present - size < frame_bytes or _only_metadata_follows(file, offset + size, end):
             return size, ""
-    if stated in _UNKNOWN_SIZES:
+    if stated in _UNKNOWN_SIZES or 0 <= _UNKNOWN_TO_SOX - stated < frame_bytes:
         return _before_trailing_chunk(file, offset, end), ""
     if stated > present:
         return present, (

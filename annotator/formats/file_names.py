@@ -3,10 +3,9 @@
 import re
 import unicodedata
 
-_AUDIO_SUFFIX = re.compile(
-    r"\.(wave?|rf64|w64|flac|mp3|og[ga]|opus|webm|weba|m4a|mp4|aac|aiff?|3gp|amr|wma|caf)$",
-    re.IGNORECASE,
-)
+from annotator.model.audio_suffixes import AUDIO_SUFFIXES
+
+_AUDIO_SUFFIX = re.compile(rf"({'|'.join(map(re.escape, AUDIO_SUFFIXES))})$", re.IGNORECASE)
 
 
 def is_audio_name(text: str) -> bool:

@@ -16,7 +16,7 @@ from annotator.store.study import Study
 from annotator.workflows.adding_twins import hashed_where_alike, named_apart, without_duplicates
 from annotator.workflows.importing.sidecars import with_sidecars
 from annotator.workflows.parallel import map_files
-from annotator.workflows.recordings import HASHED_ON_OPENING_BYTES, stored_path
+from annotator.workflows.recordings import HASHED_ON_OPENING_BYTES, recordings, stored_path
 from annotator.workflows.studies import building_study, furnish
 
 
@@ -74,11 +74,11 @@ def add_recordings(
         study, files, channel=channel, hash_later=hash_later, progress=progress
     )
     probed, sidecar_notes = with_sidecars(study, probed)
-    known = study.select(Recording, is_clip=False)
+    known = recordings(study)
     hashed = hashed_where_alike(study, [*known, *probed], progress)
     known_by_id = {each.id: each for each in hashed[: len(known)]}
     with study.change("Add recordings") as writer:
-        present = [known_by_id.get(r.id, r) for r in study.select(Recording, is_clip=False)]
+        present = [known_by_id.get(r.id, r) for r in recordings(study)]
         fresh, already_there, notes = without_duplicates(study, hashed[len(known) :], present)
         added = named_apart(study, fresh, present)
         writer.put_all(added)
@@ -111,8 +111,10 @@ def probe(
 def _probe_file(
     file: FoundFile, progress: Progress, channel: int | None, hash_later: bool
 ) -> Recording:
-    with open_audio(file.path, channel, part_of(progress, 0, 0.7)) as audio:
+    with open_audio(file.path, channel, part_of(progress, 0, 0.5)) as audio:
         later = hash_later and file.path.stat().st_size > HASHED_ON_OPENING_BYTES
+        if not later:
+            audio.look_for_damage(part_of(progress, 0.5, 0.7))
         return Recording(
             id="",
             name=file.name,

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from annotator.audio.discovery import find_audio
 from annotator.audio.identity import content_hash, fingerprint
-from annotator.audio.reader import AudioFile, open_audio
+from annotator.audio.reader import AudioFile, needs_decoding, open_audio
 from annotator.model.errors import CoughmarkError, file_error
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress, part_of
 from annotator.model.records import Recording
 from annotator.store.study import Study
 
@@ -30,6 +30,11 @@ class AudioChanged(CoughmarkError):
 def recordings(study: Study) -> list[Recording]:
     """Those that can be annotated, which leaves out ready-cut clips."""
     return study.select(Recording, is_clip=False)
+
+
+def with_audio(study: Study) -> list[Recording]:
+    """Recordings and clips that have a file, which leaves out the names on rating sheets."""
+    return [recording for recording in study.select(Recording) if recording.path]
 
 
 def audio_path(study: Study, recording: Recording) -> Path:
@@ -92,6 +97,15 @@ def open_recording(
     return open_verified(audio_path(study, recording), recording, progress)
 
 
+def damage_in(path: Path, recording: Recording, progress: Progress = no_progress) -> str:
+    """What is wrong with a verified file. Nothing is decoded again: its first decode saw it all."""
+    if needs_decoding(path, recording.channel):
+        return recording.damage
+    with open_audio(path, recording.channel) as audio:
+        audio.look_for_damage(progress)
+        return audio.damage
+
+
 def accept_changed(
     study: Study, recording: Recording, progress: Progress = no_progress
 ) -> Recording:
@@ -104,8 +118,9 @@ def accept_changed(
                 "its length or rate differs, so the annotations would not line up; "
                 "relink the original, or add this file as a new recording",
             )
+        audio.look_for_damage(part_of(progress, 0.5, 0.7))
         decoder, damage = audio.decoder, audio.damage
-    digest = content_hash(path, part_of(progress, 0.5, 1))
+    digest = content_hash(path, part_of(progress, 0.7, 1))
     with study.change(f"Accept the changed audio of {recording.name}") as writer:
         accepted = replace(
             study.get(Recording, recording.id) or recording,
@@ -119,17 +134,18 @@ def accept_changed(
 
 
 def complete_hashes(study: Study, progress: Progress = no_progress) -> None:
-    """Hash the large files that were added without waiting for that."""
+    """Hash and read through the large files that were added without waiting for that."""
     for recording in study.select(Recording, content_hash=""):
         path = audio_path(study, recording)
         try:
             verify(path, recording)
-            digest = content_hash(path, progress)
+            damage = damage_in(path, recording, part_of(progress, 0, 0.5))
+            digest = content_hash(path, part_of(progress, 0.5, 1))
         except CoughmarkError:
             continue  # Opening or checking the recording reports this.
         with study.change(f"Hash {recording.name}") as writer:
             current = study.get(Recording, recording.id) or recording
-            writer.put(replace(current, content_hash=digest))
+            writer.put(replace(current, content_hash=digest, damage=damage))
 
 
 @dataclass(frozen=True)
@@ -149,12 +165,8 @@ def relink(study: Study, folder: Path, progress: Progress = no_progress) -> Reli
         with suppress(CoughmarkError):  # What cannot be read is not what we are looking for.
             stored_path(study, file.path)
             by_fingerprint[fingerprint(file.path)].append(file.path)
-    with_audio = [recording for recording in study.select(Recording) if recording.path]
     paths, still_lost = {}, []
-    for index, recording in enumerate(with_audio):
-        step = part_of(
-            progress, 0.4 + 0.6 * index / len(with_audio), 0.4 + 0.6 * (index + 1) / len(with_audio)
-        )
+    for recording, step in in_steps(with_audio(study), part_of(progress, 0.4, 1)):
         step(0, "Comparing the audio")
         current = audio_path(study, recording)
         copies = by_fingerprint.get(recording.fingerprint, [])
@@ -178,9 +190,7 @@ def accept_all_changed(
 ) -> tuple[list[Recording], list[str]]:
     """The recordings whose changed audio was taken, and a line for each that could not be."""
     accepted, problems = [], []
-    with_audio = [recording for recording in study.select(Recording) if recording.path]
-    for index, recording in enumerate(with_audio):
-        step = part_of(progress, index / len(with_audio), (index + 1) / len(with_audio))
+    for recording, step in in_steps(with_audio(study), progress):
         try:
             try:
                 verify(audio_path(study, recording), recording, thorough=True, progress=step)

@@ -5,15 +5,20 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from annotator.model.errors import CoughmarkError
-from annotator.model.progress import Progress, no_progress, part_of
-from annotator.model.records import Recording
+from annotator.model.progress import Progress, in_steps, no_progress
 from annotator.model.text import counted
 from annotator.store import backups
 from annotator.store.conflicts import list_conflicts
 from annotator.store.integrity import find_faults
 from annotator.store.lock import WindowLock
 from annotator.store.study import Study
-from annotator.workflows.recordings import audio_path, complete_hashes, verify
+from annotator.workflows.recordings import (
+    audio_path,
+    complete_hashes,
+    damage_in,
+    verify,
+    with_audio,
+)
 
 ROUTINE_BACKUP_INTERVAL = timedelta(minutes=30)
 
@@ -36,17 +41,19 @@ def check(study: Study, progress: Progress = no_progress) -> Checked:
     """Verify the file, replay the history, and compare every byte of the audio."""
     progress(0, "Checking the study file")
     faults = [f"{study.path}: {fault}" for fault in find_faults(study)]
-    with_audio = [recording for recording in study.select(Recording) if recording.path]
-    for index, recording in enumerate(with_audio):
-        step = part_of(progress, index / len(with_audio), (index + 1) / len(with_audio))
+    files, notes = with_audio(study), []
+    for recording, step in in_steps(files, progress):
+        path, damage = audio_path(study, recording), recording.damage
         try:
-            verify(audio_path(study, recording), recording, thorough=True, progress=step)
+            verify(path, recording, thorough=True, progress=step)
+            if not recording.content_hash:  # It has not been read through yet.
+                damage = damage_in(path, recording, step)
         except CoughmarkError as error:
             faults.append(str(error))
-    notes = [f"{each.name}: {each.damage}" for each in with_audio if each.damage]
+        notes += [f"{recording.name}: {damage}"] if damage else []
     if conflicts := list_conflicts(study):
         notes.append(f"{counted(len(conflicts), 'conflict')} between merged copies to settle")
-    return Checked(len(with_audio), tuple(faults), tuple(notes))
+    return Checked(len(files), tuple(faults), tuple(notes))
 
 
 def back_up_if_due(study: Study) -> Path | None:

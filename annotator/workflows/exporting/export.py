@@ -9,7 +9,6 @@ from annotator.formats.audiofolder import METADATA, audiofolder
 from annotator.formats.table_writer import table_bytes
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
-from annotator.model.records import Recording
 from annotator.model.text import counted
 from annotator.stats.ashby import AshbyChecks, Sound, ashby_checks
 from annotator.store.study import Study
@@ -22,7 +21,7 @@ from annotator.workflows.exporting.naming import ClipNames
 from annotator.workflows.exporting.options import SPLITS, ExportOptions
 from annotator.workflows.exporting.splitting import assign_splits
 from annotator.workflows.parallel import map_files
-from annotator.workflows.recordings import audio_path
+from annotator.workflows.recordings import audio_path, with_audio
 
 SUMMARY = "summary.html"
 _DEFAULTS = ExportOptions()
@@ -88,7 +87,7 @@ def export_clips(
             study, choice.source_words, options, clips, checks, [*harvest.problems, *notes]
         )
         (stage / SUMMARY).write_bytes(page.encode(errors="replace"))
-        audio = [audio_path(study, each) for each in study.select(Recording) if each.path]
+        audio = [audio_path(study, each) for each in with_audio(study)]
         if others := publish(stage, folder, options.overwrite, audio, part_of(progress, 0.9, 1)):
             kept = counted(others, "file")
             notes.append(f"Kept in the folder, and not part of this export: {kept}.")

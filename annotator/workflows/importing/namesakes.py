@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from annotator.audio.discovery import AUDIO_SUFFIXES
 from annotator.audio.identity import fingerprint
 from annotator.formats.file_names import path_parts
 from annotator.formats.labels import label_stem
 from annotator.formats.source import quoted
+from annotator.model.audio_suffixes import AUDIO_SUFFIXES
 from annotator.model.errors import file_error
 from annotator.model.records import Recording
 from annotator.model.text import name_key

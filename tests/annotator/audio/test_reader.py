@@ -322,3 +322,32 @@ def test_real_phone_recordings_match_a_second_decoder(data):
         other = soundfile.read(found.path, always_2d=True)[0].mean(axis=1)
         assert audio.damage == ""
         np.testing.assert_allclose(read, other, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "kind", [{"format": "WAV", "endian": "BIG"}, {"format": "NIST"}], ids=["RIFX", "SPHERE"]
+)
+def test_the_formats_of_older_corpora_read_bit_for_bit(tmp_path, kind):
+    samples = noise_16_bit(5000)
+    soundfile.write(tmp_path / "a", samples, 16000, "PCM_16", **kind)
+    np.testing.assert_array_equal(read_all(tmp_path / "a")[0] * 32768, samples)
+
+
+@pytest.mark.parametrize("stated", [10000, 0x7FFFF000, 0x80000000], ids=["true", "SoX", "arecord"])
+@pytest.mark.parametrize("tag", [b"", b"ID3\3\0\0\0\0\0\5tags."], ids=["plain", "tagged"])
+def test_a_wav_from_a_pipe_or_a_tag_editor_is_whole(tmp_path, stated, tag):
+    samples = noise_16_bit(5000)
+    soundfile.write(tmp_path / "a.wav", samples, 16000)
+    patch(tmp_path / "a.wav", 40, struct.pack("<I", stated))
+    (tmp_path / "a.wav").write_bytes(tag + (tmp_path / "a.wav").read_bytes())
+    read, audio = read_all(tmp_path / "a.wav")
+    np.testing.assert_array_equal(read * 32768, samples)
+    assert audio.damage == ""
+
+
+def test_a_hole_in_the_first_page_of_an_ogg_file_is_flagged(tmp_path):
+    path = encode(tmp_path / "a.opus", warble(4, 48000), 48000, "ogg", "libopus")
+    patch(path, 2000, bytes(100))
+    _, audio = read_all(path)
+    assert audio.frames < 3.5 * 48000
+    assert "missing at 0.0 s" in audio.damage

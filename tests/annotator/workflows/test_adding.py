@@ -243,3 +243,32 @@ def test_a_small_edit_of_a_large_file_is_found_and_its_original_relinked(
     assert "has changed" in cli("check", tmp_path / "s").err
     assert "Relinked 1" in cli("relink", tmp_path / "s", tmp_path / "backup").err
     assert cli("check", tmp_path / "s").status == 0
+
+
+def write_flac_with_a_hole(path):
+    soundfile.write(path, noise_16_bit(160_000), 16000)
+    content = bytearray(path.read_bytes())
+    at = len(content) * 55 // 100
+    content[at : at + 100] = bytes(100)
+    path.write_bytes(content)
+    return path
+
+
+def test_damage_in_the_middle_is_said_by_add_and_check(study, folder, cli):
+    write_flac_with_a_hole(folder / "hole.flac")
+    soundfile.write(folder / "whole.wav", np.full(100, 20000.0), 8000, "FLOAT")
+    soundfile.write(folder / "loud.wav", np.full(100, 3.0), 8000, "FLOAT")
+    for outcome in (cli("add", study.path, folder), cli("check", study.path)):
+        assert "hole.flac: The audio cannot be read at 5 s" in outcome.err
+        assert "whole.wav: Its samples reach 20,000 times full scale" in outcome.err
+        assert "loud.wav" not in outcome.err
+
+
+@pytest.mark.usefixtures("every_file_is_large")
+def test_a_large_file_is_read_through_later(study, folder, cli):
+    path = write_flac_with_a_hole(folder / "hole.flac")
+    (added,) = add_recordings(study, [path], hash_later=True).recordings
+    assert added.damage == ""
+    assert "cannot be read at 5 s" in cli("check", study.path).err
+    recordings.complete_hashes(study)
+    assert "cannot be read at 5 s" in study.get(Recording, added.id).damage
