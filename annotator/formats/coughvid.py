@@ -1,4 +1,4 @@
-"""The JSON file that COUGHVID keeps beside each recording.
+"""The JSON file that COUGHVID keeps beside each recording, and Coswara in each person's folder.
 
 An expert's answers are flattened to names like `expert_labels_1.quality`. `datetime` is when the
 recording was received, so it stays metadata and is not the start time.
@@ -14,12 +14,14 @@ from annotator.formats.source import decode, read_bytes
 from annotator.formats.table import column_key
 from annotator.model.text import tidy
 
+FOLDER_SIDECAR = "metadata.json"
+"""It describes every recording in its folder."""
 _LABEL_KEYS = {"starttimes", "endtimes", "annotations", "completions", "predictions"}
 
 
 def read_sidecar(path: Path) -> Facts | None:
     """None for sound JSON of another kind, such as labels."""
-    document = parse_json(decode(read_bytes(path), path), path)
+    document = parse_json(decode(read_bytes(path), path).text, path)
     if not isinstance(document, dict) or _LABEL_KEYS & set(map(column_key, document)):
         return None
     metadata = _flattened(document, "")
@@ -29,6 +31,8 @@ def read_sidecar(path: Path) -> Facts | None:
         next((tidy(by_key[key]) for key in keys if key in by_key), "")
         for keys in (PARTICIPANT_COLUMNS, CLASS_COLUMNS)
     )
+    if path.name == FOLDER_SIDECAR and "covidstatus" in by_key:
+        participant = participant or tidy(as_text(path.absolute().parent.name))
     return Facts(participant, class_name, metadata=metadata)
 
 

@@ -12,13 +12,18 @@ from annotator.model.errors import file_error
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _BRACKET = re.compile(r"[\[\]{}]")
 _START = re.compile(r'\s*+(?://[^\n]*+\s*+)?(?:\{\s*+["\'}]|\[\s*+[\[{\]"\d])')
+_OBJECT_LINES = re.compile(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{")
+_BETWEEN_OBJECTS = re.compile(r"\}(?=[ \t]*+\n\s*+\{)")
 
 
 def looks_like_json(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def parse_json(text: str, path: Path) -> Any:
+def parse_json(text: str, path: Path, *, or_lines: bool = False) -> Any:
+    """With `or_lines`, an object on each line (JSON Lines) gives the list of them."""
+    if or_lines and _OBJECT_LINES.match(text):
+        text = f"[{_BETWEEN_OBJECTS.sub('},', text)}]"
     # Counted first, since parsed values take far more memory than their text.
     values = sum(map(text.count, ",[{")) + text.count('"') // 2
     limits.refuse_above(limits.VALUES, max(values, sum(map(text.count, "]}"))), "values", path)

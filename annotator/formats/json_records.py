@@ -13,7 +13,12 @@ _LIST_KEYS = ("events", "segments", "coughs", "detections", "labels", "annotatio
 def records_table(document: Any, path: Path) -> Table | None:
     """The list may stand alone, or under a key such as `segments` beside the file's name."""
     shared = {}
-    if isinstance(document, dict):
+    if _is_columns(document):
+        document = [
+            {name: column[row] for name, column in document.items()}
+            for row in next(iter(document.values()))
+        ]
+    elif isinstance(document, dict):
         shared = {key: value for key, value in document.items() if column_key(key) in FILE_COLUMNS}
         lists = [value for key, value in document.items() if column_key(key) in _LIST_KEYS]
         document = next((value for value in lists if _is_records(value)), None)
@@ -26,6 +31,16 @@ def records_table(document: Any, path: Path) -> Table | None:
     rows = [make_row(0, map(as_text, names))]
     rows += (make_row(0, (as_text(r.get(n, shared.get(n))) for n in names)) for r in document)
     return Table(path, [row for row in rows if row.cells])
+
+
+def _is_columns(value: Any) -> bool:
+    """By default pandas writes each column as an object, keyed by the rows' numbers."""
+    columns = list(value.values()) if isinstance(value, dict) else []
+    return (
+        _is_records(columns)
+        and all(column.keys() == columns[0].keys() for column in columns)
+        and all(map(str.isdecimal, columns[0]))
+    )
 
 
 def _is_records(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Label Studio's JSON and JSON-MIN exports, and its older layout with `completions`.
+"""Label Studio's JSON, JSON-MIN and CSV exports, and its older layout with `completions`.
 
 Skipped tasks and drafts are nobody's work. Where one annotator answered a task twice, the later
 answer counts. A choice for the whole clip is no event. Predictions are kept apart.
@@ -12,10 +12,11 @@ from urllib.parse import unquote
 
 from annotator.formats.events import Event, LabelFile, coverage, label_of
 from annotator.formats.file_names import is_audio_name
-from annotator.formats.json_file import as_text
+from annotator.formats.json_file import as_text, parse_json
+from annotator.formats.table import Row, Table
 from annotator.formats.time_lists import json_times
 from annotator.formats.times import parse_number
-from annotator.model.errors import file_error
+from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.text import counted
 
 _KIND = "Label Studio"
@@ -61,6 +62,26 @@ def read_label_studio(document: Any, path: Path) -> LabelFile | None:
     if not labels.covered and not predictions.events:
         notes.append("holds no regions, only whole-clip choices or tasks that nobody answered")
     return replace(labels, notes=tuple(str(file_error(path, note)) for note in notes))
+
+
+def read_label_studio_table(table: Table) -> LabelFile | None:
+    """The CSV export is JSON-MIN as a table, with a task's regions as JSON in one cell."""
+    if not table.rows or not {"annotation_id", "annotator"} <= set(table.rows[0].cells):
+        return None
+    header, *rows = table.rows
+    tasks = [
+        {name: _cell_value(table, row, column) for column, name in enumerate(header.cells)}
+        for row in rows
+    ]
+    return read_label_studio(tasks, table.path)
+
+
+def _cell_value(table: Table, row: Row, column: int) -> Any:
+    text = row.cell(column)
+    try:
+        return parse_json(text, table.path) if text.startswith(('[{"', '{"')) else text
+    except CoughmarkError as error:
+        raise table.error("a cell's regions are not valid JSON", row) from error
 
 
 def _labels(answers: list[_Answer], path: Path) -> LabelFile:

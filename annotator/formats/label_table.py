@@ -75,7 +75,8 @@ def read_label_table(table: Table) -> LabelFile:
     refuse_unclear_thousands(table, (start.column, end.column), start.unit_s)
     file = _file_column(table)
     # Among Adobe Audition's markers, Type is the kind of marker.
-    usual = ["name"] if "timeformat" in table.keys else LABEL_COLUMNS
+    time_format = table.column(["timeformat"])
+    usual = LABEL_COLUMNS if time_format is None else ["name"]
     label = table.column(name for name in usual if file is None or name != table.keys[file])
     tier = table.column(("tier", "tiername", "track"))
     rater, score = table.column(RATER_COLUMNS), table.column(SCORE_COLUMNS)
@@ -93,7 +94,8 @@ def read_label_table(table: Table) -> LabelFile:
         if timeless:
             silent.append((row.cell(file), row.cell(rater)))
             continue
-        start_s, end_s = start.read(table, row), end.read(table, row)
+        rate = _counts_per_second(table, row, time_format)
+        start_s, end_s = start.read(table, row) / rate, end.read(table, row) / rate
         if end.role == "duration":
             end_s = round(start_s + end_s, 9) if end_s else start_s
         refuse_reversed(table, row, start_s, end_s)
@@ -128,6 +130,16 @@ def score_in(table: Table, row: Row, column: int | None) -> float | None:
     if score is None and text.lower() not in MISSING and re.search(r"\d", text):
         raise table.error(f"the score {quoted(text)} is not a number", row)
     return score / 100 if score is not None and text.endswith("%") else score
+
+
+def _counts_per_second(table: Table, row: Row, time_format: int | None) -> int:
+    """Audition writes its markers in the unit of its time display, such as `44100 Hz`."""
+    text = row.cell(time_format).lower()
+    if samples := re.fullmatch(r"([1-9]\d{0,6}) ?hz", text):
+        return int(samples[1])
+    if "fps" in text or "bpm" in text:
+        raise table.error("the times count frames or beats; export them as decimal", row)
+    return 1
 
 
 def _file_column(table: Table) -> int | None:

@@ -12,7 +12,7 @@ from annotator.formats.events import Event, LabelFile
 from annotator.formats.file_names import is_audio_name
 from annotator.formats.json_file import looks_like_json, parse_json
 from annotator.formats.json_records import records_table
-from annotator.formats.label_studio import read_label_studio
+from annotator.formats.label_studio import read_label_studio, read_label_studio_table
 from annotator.formats.label_table import label_rows, read_label_table, with_label_header
 from annotator.formats.raven import read_raven
 from annotator.formats.source import decode, read_bytes, unrecognised
@@ -21,7 +21,7 @@ from annotator.formats.table_reader import TABLE_SUFFIXES, parse_table
 from annotator.formats.table_writer import table_bytes
 from annotator.formats.textgrid import read_textgrid, textgrid_text
 from annotator.formats.time_lists import read_time_lists
-from annotator.formats.workbook import is_workbook, read_workbook
+from annotator.formats.workbooks.reader import is_workbook, read_workbook
 from annotator.model.errors import file_error
 
 LabelFormat = Literal["csv", "tsv", "xlsx", "audacity", "textgrid"]
@@ -33,7 +33,9 @@ SUFFIXES: dict[LabelFormat, str] = {
     "textgrid": ".TextGrid",
 }
 ONE_RECORDING_FORMATS = ("audacity", "textgrid")
-LABEL_SUFFIXES = (*TABLE_SUFFIXES, ".textgrid", ".json", ".lab", ".ann", ".labels")
+LABEL_SUFFIXES = (*TABLE_SUFFIXES, ".textgrid", ".json", ".jsonl", ".lab", ".ann", ".labels")
+_NEVER_EMPTY = (".json", ".jsonl", ".xlsx", ".xlsm", ".xls", ".ods", ".textgrid", ".csv")
+"""Only Audacity's format says "no events" with nothing; elsewhere an export has failed."""
 _NO_LABELS = "not a label file: it has no start and end times in a form that Coughmark knows"
 _RAVEN_ENDING = re.compile(r"(\.Table\.\d+)?\.selections$", re.IGNORECASE)
 
@@ -45,20 +47,25 @@ def read_labels(path: Path) -> LabelFile:
         raise file_error(path, "a binary Praat file; in Praat, use Save as text file")
     if is_workbook(content):
         labels = _from_worksheets(read_workbook(content, path))
-    elif looks_like_json(text := decode(content, path)):
-        labels = _from_json(parse_json(text, path), path)
-    elif not text.strip() and path.suffix.lower() in (".json", ".xlsx", ".textgrid", ".csv"):
-        # Only Audacity's format says "no events" with nothing; elsewhere an export has failed.
-        raise file_error(path, "the file is empty")
     else:
-        labels = (
-            read_textgrid(text, path)
-            or read_audacity(text, path)
-            or _from_table(parse_table(text, path))
-        )
+        text, notes = decode(content, path)
+        labels = _from_text(text, path)
+        labels = labels and replace(labels, notes=notes + labels.notes)
     if labels is None:
         raise unrecognised(path, _NO_LABELS)
     return labels
+
+
+def _from_text(text: str, path: Path) -> LabelFile | None:
+    if looks_like_json(text):
+        return _from_json(parse_json(text, path, or_lines=True), path)
+    if not text.strip() and path.suffix.lower() in _NEVER_EMPTY:
+        raise file_error(path, "the file is empty")
+    return (
+        read_textgrid(text, path)
+        or read_audacity(text, path)
+        or _from_table(parse_table(text, path))
+    )
 
 
 def _from_json(document: Any, path: Path) -> LabelFile | None:
@@ -70,7 +77,9 @@ def _from_json(document: Any, path: Path) -> LabelFile | None:
 
 def _from_table(table: Table) -> LabelFile | None:
     headed = with_label_header(table)
-    return read_dcase(table) if headed is None else read_raven(headed) or read_label_table(headed)
+    if headed is None:
+        return read_label_studio_table(table) or read_dcase(table)
+    return read_raven(headed) or read_label_table(headed)
 
 
 def _from_worksheets(tables: Sequence[Table]) -> LabelFile | None:

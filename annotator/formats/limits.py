@@ -9,6 +9,7 @@ FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 100_000_000
 WORKBOOK_PARTS = 2_000
 ROWS = 500_000
+WORKSHEET_ROWS = 1_048_576
 COLUMNS = 2_000
 VALUES = 3_000_000
 """Cells of a table or workbook, or values of a JSON file or TextGrid."""

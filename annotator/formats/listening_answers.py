@@ -49,7 +49,7 @@ def read_answers(path: Path) -> AnswersFile:
 
 
 def parse_answers(content: bytes, path: Path) -> AnswersFile:
-    text = decode(content, path)
+    text = decode(content, path).text
     if text.lstrip()[:14].lower() == "<!doctype html":
         raise unrecognised(path, "a web page, not the file that its “Save answers” button makes")
     whole = parse_json(text, path) if looks_like_json(text) else None

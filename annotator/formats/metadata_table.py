@@ -17,6 +17,7 @@ from annotator.model.text import tidy
 
 PARTICIPANT_COLUMNS = (
     *("participant", "participantid", "patientid", "patient", "subject", "subjectid"),
+    "subjectuid",
     *("speaker", "speakerid", "person", "personid", "userid", "pid"),
 )
 CLASS_COLUMNS = (

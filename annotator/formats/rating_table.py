@@ -3,24 +3,29 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
 from annotator.formats import limits
 from annotator.formats.file_names import is_audio_name
 from annotator.formats.form_answers import clips_in_rows
+from annotator.formats.rating_grid import methods_in_rows
 from annotator.formats.source import quoted
 from annotator.formats.table import (
     FILE_COLUMNS,
     HEADER_SEARCH_ROWS,
     MISSING,
-    NOTE_COLUMNS,
     RATER_COLUMNS,
     Row,
     Table,
     column_key,
 )
-from annotator.formats.times import parse_number
+from annotator.formats.verdicts import (
+    OTHER_NAME,
+    RATER_NAME,
+    has_a_verdict,
+    holds_verdicts,
+    parse_verdict,
+)
 
 _CLIP_COLUMNS = (
     *("clip", "clipname", "clipfile", "clipid", *FILE_COLUMNS),
@@ -31,16 +36,6 @@ _VERDICT_NAME = re.compile(
     r"(is)?(single(cough)?(nonsingle)?|label|rating|verdict|judge?ment|answer|response|score|value)"
     r"(10|01|yesno|yn|[01](non|not)?single.*|[01](yes|no)[01](yes|no)|single1.*)?"
 )
-_RATER_NAME = re.compile(rf"({'|'.join(RATER_COLUMNS)}|student|r(?=\d)).+")
-_OTHER_NAME = re.compile(
-    rf"({'|'.join(NOTE_COLUMNS)}|majority|consensus|total|unnamed|agreement|duration).*"
-    r"|(sum|mean|average|avg|median|mode|count|votes?|final|gold|truth|groundtruth|reference|agree)"
-    r"(label|votes?|rating|standard|single)?|no|nr|num|number|index|row|id|order|checked|done|"
-)
-_WORDS = {
-    **dict.fromkeys(("yes", "y", "true", "single", "singlecough"), True),
-    **dict.fromkeys(("no", "n", "false", "nonsingle", "notsingle", "nonsinglecough"), False),
-}
 _SUMMARY_ROWS = re.compile(r"(total|sum|mean|average|count|precision|kappa|(non)?single)[a-z]*")
 
 
@@ -60,18 +55,12 @@ class RatingTable:
     notes: list[str]
 
 
-@lru_cache(maxsize=256)
-def parse_verdict(text: str) -> bool | None:
-    number = parse_number(text)
-    return bool(number) if number in (0, 1) else _WORDS.get(column_key(text))
-
-
 def read_rating_table(table: Table) -> RatingTable | None:
     """None for a table that holds no ratings, such as a sheet of instructions."""
-    table = clips_in_rows(table)
+    table = methods_in_rows(clips_in_rows(table))
     table = table.with_header(_header_score) or _below_unknown_header(table)
     rater, group = table.column(RATER_COLUMNS), table.column(_GROUP_COLUMNS)
-    if rater is not None and _holds_verdicts(table, rater) and not _named_verdict(table):
+    if rater is not None and holds_verdicts(table, rater) and not _named_verdict(table):
         rater = None  # The first column of a wide table may well be called "Rater".
     clip = _clip_column(table, {rater, group})
     if clip is None:
@@ -148,19 +137,11 @@ def _below_unknown_header(table: Table) -> Table:
         ):
             first += 1
     width = max((len(row.cells) for row in rows[:first]), default=0)
-    verdicts = [column for column in range(width) if _holds_verdicts(table, column, first)]
+    verdicts = [column for column in range(width) if holds_verdicts(table, column, first)]
     for index in reversed(range(first)):
         if any(map(rows[index].cell, verdicts)) and not rows[index].cell(0).endswith(":"):
             return table.below(index)
     return replace(table, rows=table.rows[first:]).without_totals()
-
-
-def _holds_verdicts(table: Table, column: int, first_row: int = 0) -> bool:
-    cells = Counter(row.cell(column) for row in table.rows[first_row:])
-    verdicts = sum(count for text, count in cells.items() if parse_verdict(text) is not None)
-    filled = sum(count for text, count in cells.items() if text.lower() not in MISSING)
-    counts_up = len(cells) == filled > 2 and all(text.isdigit() for text in cells)
-    return verdicts > 0 and 2 * verdicts >= filled and not counts_up
 
 
 def _named_verdict(table: Table) -> list[int]:
@@ -186,7 +167,7 @@ def _clip_column(table: Table, taken: set[int | None]) -> int | None:
 
     width = max((len(row.cells) for row in rows), default=0)
     sample = replace(table, rows=rows)
-    columns = [c for c in range(width) if c not in taken and not _holds_verdicts(sample, c)]
+    columns = [c for c in range(width) if c not in taken and not holds_verdicts(sample, c)]
     return max((column for column in columns if rank(column)[1]), key=rank, default=None)
 
 
@@ -197,16 +178,16 @@ def _verdict_columns(
     names, keys = table.header.cells, table.keys
     if not names:
         width = max(len(row.cells) for row in table.rows)
-        found = [c for c in range(width) if c not in taken and _holds_verdicts(table, c)]
+        found = [c for c in range(width) if c not in taken and holds_verdicts(table, c)]
         full = [c for c in found if 2 * sum(bool(r.cell(c)) for r in table.rows) > len(table.rows)]
         if len(full or found) > 1:
             cause = "several columns hold ratings; add a first line that names each one's rater"
             raise table.error(cause, table.rows[0])
         return dict.fromkeys(full or found, ""), []
-    free = [c for c, key in enumerate(keys) if c not in taken and not _OTHER_NAME.fullmatch(key)]
-    found = [c for c in free if _holds_verdicts(table, c)]
+    free = [c for c, key in enumerate(keys) if c not in taken and not OTHER_NAME.fullmatch(key)]
+    found = [c for c in free if holds_verdicts(table, c)]
     named = [c for c in _named_verdict(table) if c in free]
-    raters = [c for c in free if _RATER_NAME.fullmatch(keys[c])]
+    raters = [c for c in free if RATER_NAME.fullmatch(keys[c])]
     chosen = [c for c in named if c in found] or (named[:1] if not found else [])
     if len(raters) > 1 and not is_long:
         chosen = sorted({*raters, *found} - {*named})
@@ -216,7 +197,9 @@ def _verdict_columns(
     chosen = chosen or found
     if len(chosen) == 1:
         text = "is not read, though it looks like ratings"
-        notes = [f"column {quoted(names[c])} {text}" for c in found if c not in chosen]
+        # Beside one rater's heading, a column that fits only in part may be another's 1 and 2.
+        alike = found if chosen[0] in named else [c for c in free if has_a_verdict(table, c)]
+        notes = [f"column {quoted(names[c])} {text}" for c in alike if c not in chosen]
         own_name = names[chosen[0]] if chosen[0] in raters else ""
         return {chosen[0]: own_name}, [table.remark(note) for note in notes]
     for column in chosen:

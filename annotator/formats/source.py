@@ -1,7 +1,8 @@
 """Finding users' files and turning their bytes into text.
 
 A byte-order mark decides the encoding. Without one, UTF-16 is known by its zero bytes, and what
-is not UTF-8 is Windows-1252, which contains the letters of Latin-1.
+is not UTF-8 is Windows-1252, which contains the letters of Latin-1. Other code pages cannot be told
+from it by a label file's few words, so the user is shown how the first such word was read.
 """
 
 import codecs
@@ -25,6 +26,8 @@ _MARKS = (
 _SAMPLE_BYTES = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _ACCENT_RUN = re.compile(r"[^\w\x00-\x7f](?<![^\w\x00-\x7f].)[^\w\x00-\x7f]{500}")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_WORD_BREAK = re.compile(r'[ \t\n,;"]')
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
@@ -78,9 +81,16 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes, path: Path) -> str:
-    """The text, with LF line ends and composed accents."""
-    text = _characters(content, path)
+class Decoded(NamedTuple):
+    text: str
+    """With LF line ends and composed accents."""
+    notes: tuple[str, ...]
+    """Says so if the encoding is a guess."""
+
+
+def decode(content: bytes, path: Path) -> Decoded:
+    unicode = _as_unicode(content, path)
+    text = _as_western(content) if unicode is None else unicode
     start = text[:_SAMPLE_BYTES]
     if len(_CONTROL.findall(start)) > max(2, len(start) // 20):
         raise unrecognised(path, "not a text file")
@@ -89,7 +99,19 @@ def decode(content: bytes, path: Path) -> str:
         text = text.replace(invisible, "")
     if text.startswith("```"):
         text = _CODE_FENCE.sub("", text)
-    return composed(text, path)
+    return Decoded(composed(text, path), _guess_notes(text, path) if unicode is None else ())
+
+
+def _guess_notes(text: str, path: Path) -> tuple[str, ...]:
+    if not (letter := _NOT_ASCII.search(text)):
+        return ()
+    before = _WORD_BREAK.split(text[max(0, letter.start() - 15) : letter.start()])[-1]
+    word = before + _WORD_BREAK.split(text[letter.start() : letter.start() + 25])[0]
+    cause = (
+        f"not UTF-8, so it is read as Western European text; if {quoted(word)} is garbled, "
+        "save the file as UTF-8 or XLSX"
+    )
+    return (str(file_error(path, cause, text.count("\n", 0, letter.start()) + 1)),)
 
 
 def composed(text: str, path: Path) -> str:
@@ -99,7 +121,7 @@ def composed(text: str, path: Path) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _characters(content: bytes, path: Path) -> str:
+def _as_unicode(content: bytes, path: Path) -> str | None:
     declared = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if declared:
         try:
@@ -108,7 +130,7 @@ def _characters(content: bytes, path: Path) -> str:
             line = content[: error.start].count(b"\n") + 1
             raise file_error(path, f"damaged {declared.upper()} text", line) from error
     start = content[:_SAMPLE_BYTES]
-    encodings = ["utf-8", "cp1252"]
+    encodings = ["utf-8"]
     if start.count(0) > len(start) // 4:
         little = start[1::2].count(0) > start[::2].count(0)
         encodings.insert(0, "utf-16-le" if little else "utf-16-be")
@@ -117,7 +139,14 @@ def _characters(content: bytes, path: Path) -> str:
             return content.decode(encoding)
         except UnicodeDecodeError:
             continue
-    return content.decode("latin-1")
+    return None
+
+
+def _as_western(content: bytes) -> str:
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:  # It leaves five bytes undefined.
+        return content.decode("latin-1")
 
 
 def quoted(text: str) -> str:

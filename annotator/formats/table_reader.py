@@ -1,15 +1,17 @@
-"""The one reader of CSV, TSV and XLSX tables. The content decides which it is, not the name."""
+"""The one reader of text tables and workbooks. The content decides which it is, not the name."""
 
 import csv
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from annotator.formats import limits
+from annotator.formats.file_names import is_audio_name
 from annotator.formats.formula_guard import unguarded
-from annotator.formats.source import decode, read_bytes
+from annotator.formats.source import decode, read_bytes, unrecognised
 from annotator.formats.table import Row, Table, make_row
-from annotator.formats.workbook import is_workbook, read_workbook
+from annotator.formats.workbooks.reader import is_workbook, read_workbook
 from annotator.model.errors import file_error
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -18,7 +20,7 @@ _DELIMITERS = "\t;,|"
 _SAMPLE_CHARACTERS = 65_536
 _DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[ \t]*$', re.IGNORECASE | re.MULTILINE)
 _ROW_NAMES_OF_R = re.compile(r'"[^\W\d].*"\n"\d+"')
-"""R's write.table numbers the rows, but leaves that column out of the header."""
+_STARTS_A_NAME = re.compile(r"[^\W\d]")
 _QUOTED_CELL = re.compile(r'(?<![^,;|\s])"(?:[^"]++|"")*+"')
 
 
@@ -27,7 +29,8 @@ def read_tables(path: Path) -> list[Table]:
     content = read_bytes(path)
     if is_workbook(content):
         return read_workbook(content, path)
-    return [parse_table(decode(content, path), path)]
+    text, notes = decode(content, path)
+    return [replace(parse_table(text, path), notes=notes)]
 
 
 def parse_table(text: str, path: Path) -> Table:
@@ -58,9 +61,28 @@ def parse_table(text: str, path: Path) -> Table:
     except csv.Error as error:
         cause = "a cell is too long, or a quotation mark is never closed"
         raise file_error(path, cause, line) from error
-    if len(widths) == 1 and _ROW_NAMES_OF_R.match(text):
+    if len(widths) == 1 and (_ROW_NAMES_OF_R.match(text) or _has_row_numbers(rows, path)):
+        # R's write.table numbers the rows, but leaves that column out of the header.
         rows[0] = Row(rows[0].line, ["", *rows[0].cells])
     return Table(path, rows, delimiter=delimiter)
+
+
+def _has_row_numbers(rows: list[Row], path: Path) -> bool:
+    """Whether each row begins with a number that has no heading, where there are no quotes."""
+    header, *body = rows
+    numbers = [row.cell(0) for row in body]
+    if (
+        len(header.cells) < 2
+        or any(not _STARTS_A_NAME.match(name) or is_audio_name(name) for name in header.cells)
+        or not all(map(str.isdecimal, numbers))
+        or not all(len(row.cells) > len(header.cells) for row in body)
+        or len(set(numbers)) < max(2, len(numbers))
+    ):
+        return False
+    if numbers != [str(number + 1) for number in range(len(body))]:
+        cause = "each line has one value more than the header has names; name that column too"
+        raise unrecognised(path, cause)
+    return True
 
 
 def _delimiter(text: str) -> str:

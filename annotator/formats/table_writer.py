@@ -15,6 +15,7 @@ from typing import Literal, TextIO
 
 from annotator.formats.atomic import write_file
 from annotator.formats.formula_guard import guarded
+from annotator.formats.limits import WORKSHEET_ROWS
 from annotator.model.errors import CoughmarkError
 
 TableKind = Literal["csv", "tsv", "xlsx"]
@@ -25,7 +26,6 @@ _KIND_OF_SUFFIX: dict[str, TableKind] = {".tsv": "tsv", ".xlsx": "xlsx"}
 # Semicolons too, since a spreadsheet in many countries splits a line there.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_WORKSHEET_ROWS = 1_048_576
 
 
 def write_table(path: Path, header: Sequence[str], rows: Rows) -> None:
@@ -71,7 +71,7 @@ def _workbook_bytes(rows: Rows) -> bytes:
     from openpyxl.cell import WriteOnlyCell
 
     table = list(rows)
-    if len(table) > _WORKSHEET_ROWS:
+    if len(table) > WORKSHEET_ROWS:
         raise CoughmarkError(f"{len(table):,} rows do not fit in a worksheet; write CSV instead")
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet("Table")

@@ -18,6 +18,8 @@ _LATEST_S = 1e10
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[+-]?[0-9]{1,3}([ ,.'])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _CLOCK = re.compile(r"(-?)(?:([0-9]+):(?=[0-5]?[0-9]:))?([0-9]+):([0-5]?[0-9](?:[.,][0-9]+)?)")
+_DAYS = re.compile(r"([0-9]+) days?,? ([0-9]+:[0-9]+:[0-9.]+)")
+"""How pandas and Python write a length of time."""
 _WITH_UNIT = re.compile(rf"(.*[0-9]) ?({'|'.join(UNITS_S)})")
 _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -48,6 +50,9 @@ def parse_time(text: str, unit_s: float = 1.0) -> float | None:
         sign, hours, minutes, seconds = clock.groups("0")
         total = int(hours) * 3600 + int(minutes) * 60 + Decimal(seconds.replace(",", "."))
         number, unit_s = float(-total if sign else total), 1.0
+    elif number is None and (days := _DAYS.fullmatch(text)):
+        if (within_s := parse_time(days[2])) is not None:
+            number, unit_s = round(int(days[1]) * 86_400 + within_s, 9), 1.0
     elif number is None and (with_unit := _WITH_UNIT.fullmatch(_plain(text))):
         number, unit_s = parse_number(with_unit[1]), UNITS_S[with_unit[2]]
     if number is None or abs(number * unit_s) > _LATEST_S:
@@ -74,12 +79,15 @@ def refuse_unclear_thousands(table: Table, columns: Sequence[int], unit_s: float
     decimal_marks = {
         max(".,", key=text.rfind) for text in sure if re.search("[.,]", text) and ":" not in text
     }
+    if not decimal_marks and unit_s < 1 and table.delimiter == ";":
+        decimal_marks = {""}  # Where semicolons part the cells, a point groups digits.
     if not decimal_marks and (unit_s < 1 or len({text[-4] for _, text in doubtful}) > 1):
         decimal_marks = {"."}
     for row, text in doubtful:
         if decimal_marks and text[-4] not in decimal_marks:
             readings = f"{text.replace(',', '.')} or {text[:-4]}{text[-3:]}"
-            raise table.error(f"{text} could be {readings}; use one decimal mark throughout", row)
+            advice = "use one decimal mark throughout, and none for thousands"
+            raise table.error(f"{text} could be {readings}; {advice}", row)
 
 
 def format_seconds(seconds: float) -> str:

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from annotator.formats.atomic import write_file
+from annotator.formats.atomic import write_files
 from annotator.formats.events import Event
 from annotator.formats.file_names import is_audio_name, path_parts, without_audio_suffix
 from annotator.formats.labels import ONE_RECORDING_FORMATS, SUFFIXES, LabelFormat, label_bytes
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
-from annotator.model.text import counted, name_key, safe_file_name
+from annotator.model.text import counted, name_key, safe_file_name, some_of
 from annotator.store.study import Study
 from annotator.workflows.filtering import filter_recordings
 from annotator.workflows.sources import GOLD, RecordingEvents, Source, source_events
@@ -61,14 +61,14 @@ def export_labels(
         among = " in the recordings chosen" if where else ""
         raise file_error(study.path, f"there is nothing to export from {found.words}{among}")
     events = {each.recording.name: _in_seconds(each, source, to) for each in chosen}
+    notes = list(found.notes)
     if to in ONE_RECORDING_FORMATS:
         lengths_s = {each.recording.name: each.recording.duration_s for each in chosen}
-        write_folder(target, events, to, lengths_s, overwrite, part_of(progress, 0.5, 1))
+        notes += write_folder(target, events, to, lengths_s, overwrite, part_of(progress, 0.5, 1))
     else:
         rows = [event for each in events.values() for event in each]
         empty = [(name, "") for name, each in events.items() if not each]
         write_new(target, label_bytes(rows, to, silent=empty), overwrite)
-    notes = list(found.notes)
     if partly := sum(not _whole(each) for each in chosen):
         notes.append(f"Not finished from start to end: {counted(partly, 'exported recording')}.")
     amount = counted(sum(map(len, events.values())), "label")
@@ -78,7 +78,7 @@ def export_labels(
 
 def write_new(path: Path, content: bytes, overwrite: bool) -> None:
     _refuse_existing([path], overwrite)
-    _write(path, content)
+    write_files({path: content})
 
 
 def write_folder(
@@ -88,15 +88,19 @@ def write_folder(
     lengths_s: Mapping[str, float] | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
-) -> None:
-    """A file for each recording, in folders as its name has them. Cancelling writes none."""
+) -> list[str]:
+    """A file for each recording, in folders as its name has them: all, or none. Returns notes."""
     contents: dict[Path, bytes] = {}
     for name, path in _file_names(list(recordings), SUFFIXES[to]).items():
         progress(len(contents) / len(recordings), "Writing labels")
         contents[folder / path] = label_bytes(recordings[name], to, (lengths_s or {}).get(name, 0))
     _refuse_existing(list(contents), overwrite)
-    for path, content in contents.items():
-        _write(path, content)
+    write_files(contents)
+    # Imported as one folder, an earlier export's files would pass for part of this one.
+    places = {path.parent for path in contents}
+    others = sorted({p for place in places for p in place.glob(f"*{SUFFIXES[to]}")} - {*contents})
+    names = some_of(path.name for path in others)
+    return [f"Also in {folder}, and not from this export: {names}."] if others else []
 
 
 def _file_names(names: Sequence[str], suffix: str) -> dict[str, Path]:
@@ -124,14 +128,6 @@ def _refuse_existing(paths: Sequence[Path], overwrite: bool) -> None:
     if taken and not overwrite:
         more = f", as do {counted(len(taken) - 1, 'other')}" if len(taken) > 1 else ""
         raise AlreadyExists(f"{taken[0]}: already exists{more}; choose another place, or overwrite")
-
-
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise file_error(path.parent, error) from error
-    write_file(path, content)
 
 
 def _whole(each: RecordingEvents) -> bool:

@@ -49,12 +49,13 @@ def command(
         converted = convert_labels(labels, tiers, predictions, progress)
     if not converted.recordings:
         fail_if_any(converted.problems)
+    notes = list(converted.notes)
     if output is None:
         click.echo(converted.as_one_file(to, keep_empty), nl=False)
     elif to in ONE_RECORDING_FORMATS and (output.is_dir() or not output.suffix):
-        write_folder(output, converted.recordings, to, overwrite=overwrite)
+        notes += write_folder(output, converted.recordings, to, overwrite=overwrite)
     else:
         write_new(output, converted.as_one_file(to, keep_empty), overwrite)
-    for note in converted.notes:
+    for note in notes:
         say(note)
     fail_if_any(converted.problems)

@@ -15,7 +15,12 @@ from annotator.workflows.studies import open_study
 @click.command()
 @study_argument
 @click.argument("labels", nargs=-1, required=True, type=PATH)
-@click.option("--rater", metavar="NAME", help="Whose work it is. A new name adds a rater.")
+@click.option(
+    "--rater",
+    metavar="NAME",
+    help="Whose work it is; a new name adds a rater. Where the files name several annotators, "
+    "each stays a rater of their own unless --tier picks one.",
+)
 @click.option("--run", metavar="NAME", help="Take the labels as a detector's output instead.")
 @click.option(
     "--finished", is_flag=True, help="Mark all other recordings as heard and holding no event."

@@ -15,10 +15,7 @@ from annotator.workflows.importing.label_mapping import with_study_labels
 from annotator.workflows.importing.label_options import LabelOptions
 from annotator.workflows.importing.placing import Track, place
 from annotator.workflows.importing.plan import Outcome, Plan, carry_out
-from annotator.workflows.studies import (
-    checked_name,
-    raters_named,
-)
+from annotator.workflows.studies import checked_name, raters_named
 
 __all__ = ["LabelOptions", "RaterNeeded", "import_labels", "plan_labels"]
 
@@ -67,7 +64,7 @@ def plan_labels(
         notes.append(f"Taken together: the tiers {some_of(filter(None, tiers))}.")
     raters: list[Rater] = []
     if options.run is None:
-        raters = _raters(study, tracks, options.rater, notes)
+        raters = _raters(study, tracks, options, notes)
         work = list(zip(raters, tracks, strict=True))
         outcome = as_annotations(study, work, finish, options.replace)
     else:
@@ -99,13 +96,20 @@ def _annotators(tracks: Sequence[Track]) -> list[str]:
     return list({name_key(t.annotator): t.annotator for t in tracks if t.annotator}.values())
 
 
-def _raters(study: Study, tracks: list[Track], rater: str | None, notes: list[str]) -> list[Rater]:
+def _raters(
+    study: Study, tracks: list[Track], options: LabelOptions, notes: list[str]
+) -> list[Rater]:
     """One for each track. Several people's work is never poured into one rater's."""
-    annotators = _annotators(tracks)
+    annotators, rater = _annotators(tracks), options.rater
     own_names = rater is None or len(annotators) > 1
     if rater is not None and own_names:
         named = f"{counted(len(annotators), 'annotator')} ({some_of(annotators)})"
-        notes.append(f"The files name {named}, and each becomes a rater.")
+        if options.replace:
+            cause = f"the files name {named}, so it is their work that would be replaced"
+            advice = f"name no rater, or choose the one that is {rater} as the tier"
+            raise file_error(tracks[0].file.path, f"{cause}; {advice}")
+        advice = f"To take one annotator's labels as {rater}'s, choose that one as the tier."
+        notes.append(f"The files name {named}, and each becomes a rater. {advice}")
     names = [(track.annotator if own_names else "") or rater for track in tracks]
     if None in names:
         path = tracks[names.index(None)].file.path

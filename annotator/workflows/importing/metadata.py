@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from annotator.formats.coughvid import read_sidecar
+from annotator.formats.coughvid import FOLDER_SIDECAR, read_sidecar
 from annotator.formats.metadata_table import (
     PARTICIPANT_COLUMNS,
     Facts,
@@ -126,6 +126,8 @@ class _Reader:
         facts = read_sidecar(path)
         if facts is None:
             raise unrecognised(path, "not a JSON object of facts about one recording")
+        if path.name == FOLDER_SIDECAR and (beside := self._matcher.index.beside(path)):
+            return _Reading([(recording.id, facts) for recording in beside])
         try:
             recording = self._matcher.index.of_label_file(path)
         except AmbiguousName as error:

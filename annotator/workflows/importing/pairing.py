@@ -50,6 +50,7 @@ class RecordingIndex:
         self._by_stem: defaultdict[str, list[_Entry]] = defaultdict(list)
         self._by_folder: defaultdict[tuple[str, str], list[_Entry]] = defaultdict(list)
         self._by_upload_name: defaultdict[str, list[_Entry]] = defaultdict(list)
+        self._by_number: defaultdict[str, list[_Entry]] = defaultdict(list)
         self._below: defaultdict[str, list[Recording]] = defaultdict(list)
         self._by_place: defaultdict[tuple[str, ...], list[Recording]] = defaultdict(list)
         self._by_fingerprint: defaultdict[str, list[Recording]] = defaultdict(list)
@@ -68,6 +69,8 @@ class RecordingIndex:
                 self._by_folder[stem, "".join(entry.parts[1:2])].append(entry)
                 uploaded = _NOT_IN_UPLOAD_NAMES.sub("", stem.replace(" ", "_"))
                 self._by_upload_name[uploaded].append(entry)
+                if stem.isdecimal():  # A spreadsheet makes 7 of 007.
+                    self._by_number[stem.lstrip("0") or "0"].append(entry)
 
     def named(self, name: str, table: Path) -> Recording | None:
         """The recording that a cell of this table names."""
@@ -79,6 +82,8 @@ class RecordingIndex:
         entries = self._candidates(stem, folders)
         if not entries and (upload := _UPLOAD_PREFIX.fullmatch(stem)):
             entries = self._by_upload_name.get(upload[1], [])
+        if not entries and not folders:
+            entries = self._by_number.get(file, [])
         entries = [entry for entry in entries if not _contradicts(entry, folders)]
         if not folders and len(entries) > 1:
             here = _folders_of(table)
@@ -100,9 +105,12 @@ class RecordingIndex:
                     entries = _in_like_folders(entries, folders)
                 return _only(entries, label_stem(path), file, folders)
         if _NO_NAME.fullmatch(name_key(label_stem(path))):
-            beside = self._by_place.get(tuple(folders), [])
+            beside = self.beside(path)
             return beside[0] if len(beside) == 1 else None
         return None
+
+    def beside(self, path: Path) -> list[Recording]:
+        return self._by_place.get(tuple(_folders_of(path)), [])
 
     def with_fingerprint(self, fingerprint: str) -> Recording | None:
         alike = self._by_fingerprint.get(fingerprint, [])

@@ -1,10 +1,12 @@
-"""Facts from the JSON file beside a recording, as COUGHVID keeps them."""
+"""Facts from the JSON file beside a recording, as COUGHVID and Coswara keep them."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
-from annotator.formats.coughvid import read_sidecar
+from annotator.formats.coughvid import FOLDER_SIDECAR, read_sidecar
 from annotator.formats.metadata_table import Facts
 from annotator.formats.table import column_key
 from annotator.model.errors import CoughmarkError
@@ -16,14 +18,21 @@ from annotator.workflows.recordings import audio_path
 def with_sidecars(study: Study, given: Sequence[Recording]) -> tuple[list[Recording], list[str]]:
     """The recordings with their facts, and a note for each sidecar that could not be read."""
     described, notes = [], []
-    for recording in given:
-        path = audio_path(study, recording).with_suffix(".json")
+
+    @cache
+    def facts_in(path: Path) -> Facts:
         try:
-            facts = read_sidecar(path) if os.path.lexists(path) else None
+            return (read_sidecar(path) if os.path.lexists(path) else None) or Facts()
         except CoughmarkError as error:
-            facts = None
             notes.append(f"{error}; mend it, then import it as metadata")
-        described.append(with_facts(recording, facts) if facts else recording)
+            return Facts()
+
+    for recording in given:
+        audio = audio_path(study, recording)
+        shared = facts_in(audio.with_name(FOLDER_SIDECAR))
+        # A file of that name which is about nobody may hold anything, such as a whole index.
+        known = with_facts(recording, shared) if shared.participant else recording
+        described.append(with_facts(known, facts_in(audio.with_suffix(".json"))))
     return described, notes
 
 

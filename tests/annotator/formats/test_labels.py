@@ -153,3 +153,49 @@ def test_a_fault_names_the_file_the_line_and_the_cause(tmp_path, text, message):
         read_labels(write(tmp_path / "faulty.txt", text))
     assert "faulty.txt" in str(refusal.value)
     assert message in str(refusal.value)
+
+
+OTHER_PROGRAMS = {
+    "R without quotes": "start\tend\n1\t1.5\t2\n2\t3\t3.5\n",
+    "R without quotes, labelled": "start end label\n1 1.5 2 cough\n2 3 3.5 cough\n",
+    "pandas lengths of time": "start,end\n0 days 00:00:01.500000,0 days 00:00:02\n3,3.5\n",
+    "pandas JSON": '{"start":{"0":1.5,"1":3},"end":{"0":2,"1":3.5}}',
+    "JSON Lines": '{"start": 1.5, "end": 2}\n\n{"start": 3, "end": 3.5}\n',
+    "Audition in samples": "Name\tStart\tDuration\tTime Format\tType\n"
+    "cough\t66150\t22050\t44100 Hz\tCue\ncough\t132300\t22050\t44100 Hz\tCue\n",
+    "Label Studio CSV": "annotation_id,annotator,audio,id,label\n1,1,/data/upload/1/a.wav,1,"
+    '"[{""start"":1.5,""end"":2,""labels"":[""cough""]},{""start"":3,""end"":3.5}]"\n',
+}
+
+
+@pytest.mark.parametrize("program", OTHER_PROGRAMS)
+def test_what_other_programs_write(tmp_path, program):
+    path = write(tmp_path / "a.txt", OTHER_PROGRAMS[program])
+    assert triples(path) == [(1.5, 2, "cough"), (3, 3.5, "cough")]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("start\tend\n2\t3.5\t4\n5\t6\t6.5\n", "one value more than the header"),
+        ("start (ms);end (ms)\n900;950\n1.500;2.250\n", r"line 3: 1\.500 could be 1\.500 or 1500"),
+        ("Name,Start,Duration,Time Format\na,0:01:12,0:00:10,25 fps\n", "line 2: .* frames"),
+        ('{"start": 1, "end": 2}\n{"start": 3, "end": }\n', "line 2: not valid JSON"),
+    ],
+)
+def test_numbers_that_could_mean_something_else_are_refused(tmp_path, text, cause):
+    with pytest.raises(CoughmarkError, match=cause):
+        read_labels(write(tmp_path / "a.txt", text))
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [("いびき", "cp932"), ("咳嗽", "gbk"), ("кашель", "cp1251"), ("kýchání", "cp1250")],
+)
+def test_a_guessed_encoding_is_said_with_the_word_that_shows_it(tmp_path, word, encoding):
+    text = f"1\t2\tcough\n3\t4\t{word}\n"
+    labels = read_labels(write(tmp_path / "a.txt", text.encode(encoding)))
+    (note,) = labels.notes
+    assert "a.txt, line 2: not UTF-8" in note
+    assert repr(labels.events[1].label) in note
+    assert read_labels(write(tmp_path / "a.txt", text)).notes == ()

@@ -181,3 +181,49 @@ def test_a_name_that_only_one_rater_has_is_pointed_out(tmp_path):
     write(tmp_path / "B.csv", "file,label\na.wav,1\nbb.wav,0\n")
     (note,) = read_rating_sheets([tmp_path]).notes
     assert "only one rater lists b.wav, bb.wav" in note
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "file\tA\tB\n1\ta.wav\t1\t0\n2\tb.wav\t0\tNA\n",
+        "Datei;A;B\na.wav;WAHR;nein\nb.wav;FALSCH;\n",
+        "file,A,B,covid,unsure\na.wav,1,0,1,0\nb.wav,0,,0,1\n",
+    ],
+    ids=["R without quotes", "German Excel", "facts in 1 and 0"],
+)
+def test_only_the_raters_columns_count(tmp_path, text):
+    assert verdicts(write(tmp_path / "s.csv", text)) == TWO_RATERS
+
+
+def test_what_may_be_misread_is_pointed_out(tmp_path):
+    text = "clip,A,René\na.wav,1,2\nb.wav,0,1\nc.wav,1,2\n".encode("latin-1")
+    notes = "\n".join(read_rating_sheets([write(tmp_path / "s.csv", text)]).notes)
+    assert "column 'René' is not read" in notes
+    assert "not UTF-8" in notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",rms,,sd,\nclip,Rater 1,Rater 2,Rater 1,Rater 2\na.wav,1,0,0,\nb.wav,1,1,,1\n",
+        "No,clip,rms,,sd\n,,Rater 1,Rater 2,Rater 1,Rater 2\n1,a.wav,1,0,0,\n2,b.wav,1,1,,1\n",
+        "Title\n,Rater 1,Rater 1,Rater 2,Rater 2\nclip,rms,sd,rms,sd\na.wav,1,0,0,\nb.wav,1,,1,1\n",
+    ],
+)
+def test_methods_and_raters_in_two_rows_of_headings(tmp_path, text):
+    assert set(read_rating_sheets([write(tmp_path / "s.csv", text)]).ratings) == {
+        ("rms", "a.wav", "Rater 1", True),
+        ("rms", "a.wav", "Rater 2", False),
+        ("rms", "b.wav", "Rater 1", True),
+        ("rms", "b.wav", "Rater 2", True),
+        ("sd", "a.wav", "Rater 1", False),
+        ("sd", "b.wav", "Rater 2", True),
+    }
+
+
+@pytest.mark.parametrize("suffix", ["", ".wav"])
+def test_tables_side_by_side_never_share_the_first_one_s_clips(tmp_path, suffix):
+    rows = "".join(f"{n}{suffix},1,0,{n + 6}{suffix},0,1\n" for n in (1, 2, 3))
+    with pytest.raises(CoughmarkError, match="line 3: several tables stand side by side"):
+        read_rating_sheets([write(tmp_path / "s.csv", "rms,,,sd\nclip,A,B,clip,A,B\n" + rows)])

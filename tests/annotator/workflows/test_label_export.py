@@ -1,3 +1,8 @@
+import errno
+import os
+from itertools import count
+from pathlib import Path
+
 import pytest
 
 from annotator.formats.labels import SUFFIXES, read_labels
@@ -75,3 +80,26 @@ def test_convert_a_batch_with_a_faulty_file(tmp_path, cli):
     assert outcome.out == "file,tier,start_s,end_s,label\np1/c,,1.0,2.0,cough\np2/c,,3.0,3.0,x\n"
     assert (outcome.status, outcome.err.count("\n")) == (1, 1)
     assert "audacity holds one" in cli("convert", tmp_path, "--to", "audacity").err
+
+
+@pytest.mark.parametrize(("step", "failing"), [("fsync", 3), ("rename", 3)])
+def test_a_folder_is_written_whole_or_left_as_it_was(tmp_path, cli, monkeypatch, step, failing):
+    table = write(tmp_path / "t.csv", "file,start,end\na.wav,1,2\np/q/b.wav,1,2\nc.wav,1,2\n")
+    old = write(tmp_path / "out" / "a.txt", "earlier")
+    owner, calls = os if step == "fsync" else Path, count(1)
+    real = getattr(owner, step)
+
+    def filling_up(*arguments):
+        if next(calls) == failing:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(*arguments)
+
+    monkeypatch.setattr(owner, step, filling_up)
+    command = ("convert", table, "--to", "audacity", "-o", old.parent, "--overwrite")
+    assert cli(*command).status == 1
+    assert list(old.parent.iterdir()) == [old]
+    assert old.read_text() == "earlier"
+    write(old.parent / "stale.txt", "")
+    assert "not from this export: stale.txt" in cli(*command).err
+    assert {path.name for path in old.parent.iterdir()} == {"a.txt", "c.txt", "p", "stale.txt"}
+    assert old.read_text() == "1.0\t2.0\tcough\n"

@@ -297,3 +297,15 @@ def test_a_mistake_gives_one_line(study, folder, cli, options, cause):
     outcome = cli("import", study.path, folder, *options)
     assert (outcome.status, outcome.err.count("\n")) == (1, 1)
     assert cause in outcome.err
+
+
+def test_naming_one_rater_never_replaces_the_work_of_others(study, tmp_path, cli):
+    table = write(tmp_path / "t.csv", "file,start,end,rater\none.wav,1,2,X\none.wav,1,2,Y\n")
+    said = cli("import", study.path, table, "--rater", "A").err
+    assert "each becomes a rater. To take one annotator's labels as A's" in said
+    write(table, "file,start,end,rater\none.wav,3,4,X\none.wav,3,4,Y\n")
+    refused = cli("import", study.path, table, "--rater", "A", "--replace")
+    assert "their work that would be replaced" in refused.err
+    assert work(study, "X") == [("one.wav", 1, 2, "cough")]
+    assert cli("import", study.path, table, "--replace").status == 0
+    assert work(study, "X") == [("one.wav", 3, 4, "cough")]

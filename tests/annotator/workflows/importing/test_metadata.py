@@ -128,3 +128,22 @@ def test_a_table_is_keyed_the_same_once_its_participants_are_known(study, tmp_pa
     for _ in range(2):
         assert not import_metadata(study, [path]).problems
     assert facts(study) == {"one.wav": ("p1", "before"), "two.wav": ("p1", "after")}
+
+
+def test_coswara_s_file_describes_its_folder_and_keeps_a_person_together(study, tmp_path):
+    described = write(tmp_path / "more/p1/metadata.json", '{"a": 28, "covid_status": "healthy"}')
+    write(tmp_path / "more/p2/metadata.json", '{"status": "uploaded"}')
+    names = ("p1/cough-heavy.wav", "p1/cough-shallow.wav")
+    add(study, tmp_path, *names, "p2/cough-heavy.wav")
+    assert facts(study) == dict.fromkeys(names, ("p1", "healthy"))
+    assert "uploaded" not in {recording.class_name for recording in study.select(Recording)}
+    import_metadata(study, [write(described, '{"covid_status": "positive_mild"}')])
+    assert facts(study) == dict.fromkeys(names, ("p1", "positive_mild"))
+
+
+def test_names_that_lost_their_zeros_in_a_spreadsheet_or_their_suffix(study, tmp_path):
+    add(study, tmp_path, "007.wav", "070.wav", "phone.wav")
+    import_metadata(
+        study, [write(tmp_path / "m.csv", "file,subject_uid\n7,a\n70,b\nphone.MOV,c\n")]
+    )
+    assert facts(study) == {"007.wav": ("a", ""), "070.wav": ("b", ""), "phone.wav": ("c", "")}

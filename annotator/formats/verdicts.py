@@ -1,0 +1,44 @@
+"""How single and non-single are written in a sheet, and which columns hold them."""
+
+import re
+from collections import Counter
+from functools import lru_cache
+
+from annotator.formats.table import MISSING, NOTE_COLUMNS, RATER_COLUMNS, Table, column_key
+from annotator.formats.times import parse_number
+
+RATER_NAME = re.compile(rf"({'|'.join(RATER_COLUMNS)}|student|r(?=\d)).+")
+OTHER_NAME = re.compile(
+    rf"({'|'.join(NOTE_COLUMNS)}|majority|consensus|total|unnamed|agreement|duration).*"
+    r"|(sum|mean|average|avg|median|mode|count|votes?|final|gold|truth|groundtruth|reference|agree)"
+    r"(label|votes?|rating|standard|single)?|no|nr|num|number|index|row|id|order|checked|done|"
+    r"covid(19)?(status|positive)?|positive|status|class|diagnosis|sex|gender|smoker|"
+    r"unsure|uncertain|noisy|clipped|excluded?|"
+)
+_WORDS = {
+    **dict.fromkeys(("yes", "y", "true", "single", "singlecough"), True),
+    **dict.fromkeys(("no", "n", "false", "nonsingle", "notsingle", "nonsinglecough"), False),
+    # A spreadsheet saves a tick box to CSV in its own language.
+    **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"), True),
+    **dict.fromkeys(("falsch", "faux", "falso", "onwaar", "ложь"), False),
+    **dict.fromkeys(("ja", "oui", "si", "sí", "sì", "sim", "ya"), True),
+    **dict.fromkeys(("nein", "nee", "non", "não", "tidak"), False),
+}
+
+
+@lru_cache(maxsize=256)
+def parse_verdict(text: str) -> bool | None:
+    number = parse_number(text)
+    return bool(number) if number in (0, 1) else _WORDS.get(column_key(text))
+
+
+def holds_verdicts(table: Table, column: int, first_row: int = 0) -> bool:
+    cells = Counter(row.cell(column) for row in table.rows[first_row:])
+    verdicts = sum(count for text, count in cells.items() if parse_verdict(text) is not None)
+    filled = sum(count for text, count in cells.items() if text.lower() not in MISSING)
+    counts_up = len(cells) == filled > 2 and all(text.isdigit() for text in cells)
+    return verdicts > 0 and 2 * verdicts >= filled and not counts_up
+
+
+def has_a_verdict(table: Table, column: int) -> bool:
+    return any(parse_verdict(row.cell(column)) is not None for row in table.rows)

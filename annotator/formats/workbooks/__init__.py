@@ -1,0 +1,1 @@
+"""Spreadsheet programs' own files: XLSX, XLS and ODS."""

@@ -1,0 +1,49 @@
+"""Excel's older binary workbooks, read with xlrd."""
+
+import io
+from typing import Any
+
+from annotator.formats.workbooks.sheets import Merged, Sheets, cell_text
+
+
+def read_xls(content: bytes, sheets: Sheets) -> None:
+    import olefile
+    import xlrd
+
+    # xlrd can open the container too, but follows a damaged chain of sectors for ever.
+    with olefile.OleFileIO(io.BytesIO(content)) as container:
+        records = container.openstream(
+            "Workbook" if container.exists("Workbook") else "Book"
+        ).read()
+    with xlrd.open_workbook(
+        file_contents=records,
+        logfile=io.StringIO(),
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+    ) as book:
+        for index in range(book.nsheets):
+            sheet = book.sheet_by_index(index)
+            for row in range(sheet.nrows):
+                sheets.add_row(row + 1, [_text(book, cell) for cell in sheet.row(row)])
+            merged = (Merged(column, top + 1, end) for top, end, column, _ in sheet.merged_cells)
+            sheets.end_sheet(sheet.name, merged)
+            book.unload_sheet(index)
+
+
+def _text(book: Any, cell: Any) -> str:
+    import xlrd
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+    match cell.ctype:
+        case xlrd.XL_CELL_BOOLEAN:
+            return str(bool(cell.value))
+        case xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        case xlrd.XL_CELL_DATE:
+            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+            epoch = MAC_EPOCH if book.datemode else WINDOWS_EPOCH
+            return cell_text(from_excel(cell.value, epoch, is_timedelta_format(shown)), shown)
+        case _:
+            return cell_text(cell.value)
