@@ -117,7 +117,8 @@ def hearing_notes(events: SourceEvents) -> list[str]:
     if skimmed:
         notes.append(
             f"In {duration_words(skimmed)} only the proposals were heard. The events that they "
-            "missed are absent there, so that audio gives no recall."
+            "missed are absent there, so that audio gives no recall, and another run that finds "
+            "one is charged a false alarm."
         )
     if above_floor:
         notes.append(f"{duration_words(above_floor)} was heard only above the noise floor.")

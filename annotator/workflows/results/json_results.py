@@ -46,7 +46,7 @@ def agreement_json(results: Results, progress: Progress) -> Json:
         for p in events.pairs
     ]
     return verdicts_json(results.verdicts()) | {
-        "events": _object(events, matching=events.rule.words, pairs=pairs)
+        "events": _object(events, matching=events.rule.words, pairs=pairs, notes=list(events.notes))
     }
 
 

@@ -102,7 +102,7 @@ def _against_gold(score: RunScore, stamp: str) -> _Row:
         proposed += [each.span for each in score.false_alarms if each.recording is spot.recording]
         missed = [miss.span for miss in score.misses if miss.recording is spot.recording]
         examples.append(_Example(kind, spot, proposed, [hit.gold_span for hit in near] + missed))
-    caption = "Boxes are proposals and bars the gold standard; the example is heavy. Time in s."
+    caption = "Boxes are proposals and bars the gold standard; the example is in bold. Time in s."
     return _Row(score.name, score.run.id, examples, caption, stamp)
 
 

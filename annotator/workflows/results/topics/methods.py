@@ -1,6 +1,6 @@
 """The methods paragraphs, filled from what was really run."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from itertools import combinations
 
@@ -17,7 +17,7 @@ from annotator.workflows.listening.order import repeat_count
 from annotator.workflows.results.evaluation import Evaluation
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.training import trained_on
-from annotator.workflows.results.verdict_groups import VerdictResults
+from annotator.workflows.results.verdict_groups import VerdictGroup, VerdictResults
 from annotator.workflows.sources import duration_words, gold_events, hearing_notes
 from segmenters.registry import METHODS
 
@@ -49,22 +49,22 @@ def verdict_words(verdicts: VerdictResults, with_bulk: bool = False) -> str:
     groups = [group for group in verdicts.groups if group.clips]
     if not groups:
         return ""
-    raters = sorted({rater.name for group in groups for rater in group.agreement.raters})
-    given = sum(rater.rated for group in groups for rater in group.agreement.raters)
-    clips = sum(len(group.clips) for group in groups)
     samplings = [group.agreement.sampling for group in groups]
     words = [
-        f"{counted(len(raters), 'rater')} ({_listed(raters)}) gave {counted(given, 'verdict')} of "
-        f"single or non-single cough on {counted(clips, 'clip')}. Precision is the share of single "
-        "clips by each clip's majority, leaving out ties."
+        _sitting_words([group for group in groups if group.test == test])
+        for test in dict.fromkeys(group.test for group in groups)
     ]
+    words.append(
+        "A verdict is single or non-single cough. Precision is the share of single clips by each "
+        "clip's majority, leaving out ties."
+    )
     if any(group.run_id and not group.test for group in groups):
         words.append(
             "Verdicts given in review, where the run and the context are visible, are reported "
             "apart from any listening test; those given in bulk were "
             f"{'counted' if with_bulk else 'not counted'}."
         )
-    if len(raters) > 1:
+    if any(group.agreement.pairs for group in groups):
         words.append(
             "Agreement is given as Fleiss' kappa on the clips that every rater judged, pairwise "
             "Cohen's kappa, Krippendorff's alpha and Gwet's AC1."
@@ -73,6 +73,19 @@ def verdict_words(verdicts: VerdictResults, with_bulk: bool = False) -> str:
     if any(sampling.unit == "clip" for sampling in samplings):
         words.append("Where only clips could be resampled, precision has a 95% Wilson interval.")
     return " ".join(words)
+
+
+def _sitting_words(groups: Sequence[VerdictGroup]) -> str:
+    """Of review, or of one listening test: they are never pooled."""
+    raters = sorted({rater.name for group in groups for rater in group.agreement.raters})
+    given = sum(rater.rated for group in groups for rater in group.agreement.raters)
+    clips = sum(len(group.clips) for group in groups)
+    test, in_study = groups[0].test, groups[0].run_id is not None
+    where = f"In the listening test “{test}”, " if test else "In review, " * in_study
+    return (
+        f"{where}{counted(len(raters), 'rater')} ({_listed(raters)}) gave "
+        f"{counted(given, 'verdict')} on {counted(clips, 'clip')}."
+    )
 
 
 def _material_words(everything: list[Recording], simulated: bool) -> str:

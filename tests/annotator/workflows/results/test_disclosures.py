@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import annotator
 from annotator.model.records import Proposal, Rater, Recording, Run
 from annotator.model.span import Span
 from annotator.stats.matching import MatchRule
@@ -36,7 +37,9 @@ def test_agreement_on_events_says_when_raters_began_from_proposals(study):
     one, two = study.select(Recording)
     for rater, recording in (("A", one), ("B", one), ("A", two)):
         mark(study, rater, recording, COUGHS, from_run_id=study.select(Run)[0].id)
-    assert "8 started from proposals" in " ".join(Results(study).segmentations().notes)
+    assert "8 started from proposals" in " ".join(
+        annotator.agreement(study.path)["events"]["notes"]
+    )
 
 
 def test_point_labels_are_pointed_out_on_either_side_of_any_comparison(study):
@@ -71,10 +74,15 @@ def test_the_methods_say_who_finished_how_much_and_by_which_rules(study):
     assert "under 1.5 s after the last ends" in text
 
 
-def test_the_methods_give_the_repeats_that_were_really_played(study):
+def test_the_methods_give_the_real_repeats_and_never_pool_a_test_with_review(study):
     test = build_test(study, runs=study.select(Run), repeat_share=0.05).test
     judge(study, "A", study.select(Proposal), [True] * 8, "listening", test_id=test.id)
-    assert "holds 8 clips (seed 1); each rater was given 1 unannounced repeat" in methods(study)
+    judge(study, "B", study.select(Proposal)[:3], [True] * 3)
+    text = methods(study)
+    assert "holds 8 clips (seed 1); each rater was given 1 unannounced repeat" in text
+    assert "In review, 1 rater (B) gave 3 verdicts on 3 clips." in text
+    assert f"In the listening test “{test.name}”, 1 rater (A) gave 8 verdicts on 8 clips." in text
+    assert "kappa" not in text
 
 
 def settle_all(study, keep):
