@@ -10,6 +10,9 @@ from annotator.ui.widgets import FormDialog, label, plain_caption
 
 STUDY_FILTER = "Coughmark studies (*.coughmark)"
 
+_DETAILS_WIDTH_PX = 720
+_MOST_DETAIL_LINES = 18
+
 
 def choose_file(
     parent: QWidget, title: str, file_filter: str = "", start: Path | None = None
@@ -62,6 +65,12 @@ class NoticeDialog(FormDialog):
         self.lines.setAccessibleName("Details")
         self.body.addWidget(self.lines, 1)
         self.lines.setVisible(bool(lines))
+        if lines:
+            metrics, text_px = self.fontMetrics(), _DETAILS_WIDTH_PX - 80
+            first = lines[:_MOST_DETAIL_LINES]
+            count = sum(metrics.horizontalAdvance(line) // text_px + 1 for line in first)
+            shown_px = min(count + 1, _MOST_DETAIL_LINES) * metrics.lineSpacing()
+            self.resize(_DETAILS_WIDTH_PX, shown_px + 120)
         self.submit_button.setFocus()
 
 

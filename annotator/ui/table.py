@@ -106,9 +106,13 @@ class TextTable(QTableView):
         model.header, model.rows, model.order = header, rows, []
         model.endResetModel()
         model.sort(bar.sortIndicatorSection(), bar.sortIndicatorOrder())
+        # A stretched column reports the width that it was given, not the one that it needs.
+        stretched = bar.stretchLastSection()
+        bar.setStretchLastSection(False)
         self.resizeColumnsToContents()
         for column in range(len(header)):
             self.setColumnWidth(column, min(self.columnWidth(column) + 10, _WIDEST_COLUMN_PX))
+        bar.setStretchLastSection(stretched)
 
     def fit_height(self, most_rows: int = 12) -> None:
         """Be as tall as the rows, for a table among others on a scrolling page."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -20,8 +20,11 @@ from PySide6.QtWidgets import (
 )
 
 from annotator.model.errors import CoughmarkError
+from annotator.ui.overflow import Overflow
 
 Look = Literal["", "title", "heading", "faint", "problem"]
+
+_WINDOW_FRAME = QSize(12, 36)
 
 
 def plain_tip(text: str) -> str:
@@ -173,12 +176,17 @@ class FormDialog(QDialog):
         self.body = QVBoxLayout()
         """Holds the form; add a preview or a table below it."""
         self.body.addLayout(self.form)
-        layout = QVBoxLayout(self)
+        self._sheet = QWidget()
+        down = QVBoxLayout(self._sheet)
+        down.setContentsMargins(0, 0, 0, 0)
+        down.setSpacing(12)
+        if intro:
+            down.addWidget(label(intro, "faint", wrap=True))
+        down.addLayout(self.body, 1)
+        layout = self._layout = QVBoxLayout(self)
         layout.setContentsMargins(18, 16, 18, 14)
         layout.setSpacing(12)
-        if intro:
-            layout.addWidget(label(intro, "faint", wrap=True))
-        layout.addLayout(self.body, 1)
+        layout.addWidget(self._sheet, 1)
         layout.addWidget(self.problem)
         layout.addWidget(self.buttons)
         self.submit_button.setDefault(True)
@@ -197,6 +205,49 @@ class FormDialog(QDialog):
     def submit(self) -> None:
         """Do the job and call `accept`. A `CoughmarkError` is shown, and the dialog stays."""
         self.accept()
+
+    def setVisible(self, visible: bool) -> None:
+        if visible and not self.isVisible():
+            if not self.testAttribute(Qt.WidgetAttribute.WA_Resized):
+                # Qt's own choice stops at two thirds of the screen, and ignores the least width.
+                width = max(self.sizeHint().width(), self.minimumWidth())
+                self.resize(width, max(self.heightForWidth(width), 0) or self.sizeHint().height())
+            self._fit_screen()
+            self._focus_first_field()
+        super().setVisible(visible)
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() == QEvent.Type.LayoutRequest and self.isVisible():
+            self._fit_screen()
+        return handled
+
+    def _fit_screen(self) -> None:
+        """A form that is too large for the screen scrolls, and its buttons stay in view."""
+        room = self.screen().availableSize() - _WINDOW_FRAME
+        self.setMinimumWidth(min(self.minimumWidth(), room.width()))
+        least = self._layout.totalMinimumSize()
+        width = min(max(self.width(), least.width()), room.width())
+        least.setHeight(max(least.height(), self._layout.minimumHeightForWidth(width)))
+        if least.boundedTo(room) != least and self._sheet.parent() is self:
+            area = Overflow()
+            self._layout.replaceWidget(self._sheet, area)
+            area.hold(self._sheet)
+            self.setMinimumHeight(0)
+            self._layout.activate()
+            least += QSize(area.verticalScrollBar().sizeHint().width(), 0)
+        if not self.isMaximized():
+            self.resize(self.size().expandedTo(least).boundedTo(room))
+
+    def _focus_first_field(self) -> None:
+        """So that one can type at once, unless the dialog has chosen its own start."""
+        for line in range(self.form.rowCount() * (self.focusWidget() is None)):
+            item = self.form.itemAt(line, QFormLayout.ItemRole.FieldRole)
+            field = item.widget() if item else None
+            field = (field.focusProxy() or field) if field else None
+            if field and field.isEnabled() and field.focusPolicy() & Qt.FocusPolicy.TabFocus:
+                field.setFocus()
+                return
 
     def _try_submit(self) -> None:
         self.show_problem("")

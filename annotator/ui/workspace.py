@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
     QHBoxLayout,
-    QStackedWidget,
     QTabBar,
     QVBoxLayout,
     QWidget,
@@ -16,6 +15,7 @@ from PySide6.QtWidgets import (
 
 from annotator.model.span import Span
 from annotator.ui.context import Context
+from annotator.ui.overflow import Overflow
 from annotator.ui.page import Page
 from annotator.ui.widgets import button, label
 
@@ -52,7 +52,10 @@ class Workspace(QWidget):
         self.context = context
         self.page: Page | None = None
         self._pages: dict[str, Page] = {}
-        self._stack = QStackedWidget()
+        # Unlike a stacked widget, this needs only as much room as the page in view.
+        self._stage = QWidget()
+        self._stack = QVBoxLayout(self._stage)
+        self._stack.setContentsMargins(0, 0, 0, 0)
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.tabs.setObjectName("pages")
         self.tabs.setAccessibleName("Pages")
@@ -100,11 +103,12 @@ class Workspace(QWidget):
             self.context.player.stop()
             if self.page:
                 self.page.left()
+                self.page.hide()
             self.page = page
             self.context.show_keys("? keys")
             self.context.show_position("")
             self.context.remember(_PLACE, spec.title)
-            self._stack.setCurrentWidget(page)
+            page.show()
             self.tabs.setCurrentIndex(PAGES.index(spec))
             page.setFocus()
         page.entered()
@@ -139,7 +143,8 @@ class Workspace(QWidget):
         layout.setSpacing(0)
         layout.addWidget(top)
         layout.addWidget(self.note)
-        layout.addWidget(self._stack, 1)
+        layout.addWidget(overflow := Overflow(), 1)
+        overflow.hold(self._stage)
         self.note.setVisible(bool(self.note.text()))
 
     def _show_tab(self, index: int) -> None:

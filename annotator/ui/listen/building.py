@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox
 
 from annotator.model.errors import CoughmarkError
 from annotator.model.records import COUGH, Proposal, Run
 from annotator.model.text import counted
 from annotator.ui import asking
 from annotator.ui.context import Context
-from annotator.ui.widgets import FormDialog, button, label, plain_tip, row
+from annotator.ui.tick_list import TickList
+from annotator.ui.widgets import FormDialog, button, label, row
 from annotator.workflows.listening import building
 
 _INTRO = (
@@ -26,8 +26,8 @@ class BuildDialog(FormDialog):
         self._context, self._built = context, built
         self._sources: list[tuple[Run | Path, int | None]] = []
         self.name = QLineEdit(placeholderText="Optional. Raters never see it")
-        self.methods = QListWidget()
-        self.methods.setMinimumHeight(130)
+        self.methods = TickList()
+        self.methods.setFixedHeight(6 * self.methods.line_px)
         add_folder = button(
             "Add a folder of clips…", "Ready-cut clips that count as one method", self._browse
         )
@@ -56,7 +56,12 @@ class BuildDialog(FormDialog):
             if count := proposed.get(run.id):
                 self._offer(run, f"{run.name} ({counted(count, 'clip')})", count, ticked=False)
         self.sampled.toggled.connect(self.sample.setEnabled)
-        for signal in (self.sampled.toggled, self.sample.valueChanged, self.methods.itemChanged):
+        for signal in (
+            self.sampled.toggled,
+            self.sample.valueChanged,
+            self.repeats.valueChanged,
+            self.methods.itemChanged,
+        ):
             signal.connect(self._show_size)
         self._show_size()
 
@@ -96,17 +101,10 @@ class BuildDialog(FormDialog):
 
     def _offer(self, source: Run | Path, text: str, clips: int | None, ticked: bool) -> None:
         self._sources.append((source, clips))
-        item = QListWidgetItem(text)
-        item.setToolTip(plain_tip(str(source) if isinstance(source, Path) else text))
-        item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
-        self.methods.addItem(item)
+        self.methods.offer(text, ticked, str(source) if isinstance(source, Path) else "")
 
     def _ticked(self) -> list[tuple[Run | Path, int | None]]:
-        return [
-            source
-            for place, source in enumerate(self._sources)
-            if self.methods.item(place).checkState() == Qt.CheckState.Checked
-        ]
+        return [self._sources[line] for line in self.methods.ticked_lines()]
 
     def _sample(self) -> int | None:
         return self.sample.value() if self.sampled.isChecked() else None
@@ -117,9 +115,10 @@ class BuildDialog(FormDialog):
         parts = [counted(known, "clip")] * bool(known)
         if folders := counts.count(None):
             parts.append(f"the clips from {counted(folders, 'folder')}")
-        text = (
-            f"Each rater will judge {' and '.join(parts)}." if parts else "Nothing is ticked yet."
-        )
+        twice = f", about {self.repeats.value()}% of them twice" if self.repeats.value() else ""
+        text = f"Each rater will judge {' and '.join(parts)}{twice}."
+        if not parts:
+            text = "Nothing is ticked yet."
         if not self._sources:
             text = "This study has no runs yet. Propose coughs in Annotate, or add a folder."
         self.size_note.setText(text)

@@ -109,7 +109,6 @@ def run_merge(context: Context, paths: Sequence[Path], ignore_edits: bool = Fals
 def _report(context: Context, report: MergeReport) -> None:
     lines = [*(f"Not merged: {problem}" for problem in report.problems), *report.lines]
     notice = asking.tell(context.window, "Merge returned copies", report.summary, lines)
-    notice.resize(760, 420)
 
     def offer(text: str, tip: str, run: Callable[[], object]) -> None:
         offered = button(text, tip, notice.accept)

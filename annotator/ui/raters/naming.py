@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPlainTextEdit
+from PySide6.QtWidgets import QPlainTextEdit
 
 from annotator.model.errors import CoughmarkError
 from annotator.model.records import Rater
 from annotator.store.study import Study
 from annotator.ui.context import Context
+from annotator.ui.tick_list import TickList
 from annotator.ui.widgets import FormDialog
 from annotator.workflows.studies import add_raters
 
@@ -22,7 +22,6 @@ class AddRatersDialog(FormDialog):
         self.setMinimumWidth(380)
         self.names = QPlainTextEdit(tabChangesFocus=True)
         self.add("Names", self.names, "Names appear in results and in the report")
-        self.names.setFocus()
 
     def submit(self) -> None:
         names = [line for line in self.names.toPlainText().splitlines() if line.strip()]
@@ -33,23 +32,21 @@ class AddRatersDialog(FormDialog):
         self._context.notify_changed()
 
 
-class RaterList(QListWidget):
+class RaterList(TickList):
     """The study's raters, each with a tick."""
 
     def __init__(self, study: Study, ticked: Callable[[Rater], bool] | None = None) -> None:
         super().__init__()
         self._raters = sorted(study.select(Rater), key=lambda rater: rater.name)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for rater in self._raters:
-            item = QListWidgetItem(rater.name + " (left out)" * rater.left_out, self)
             wanted = ticked(rater) if ticked else not rater.left_out
-            item.setCheckState(Qt.CheckState.Checked if wanted else Qt.CheckState.Unchecked)
+            self.offer(rater.name + " (left out)" * rater.left_out, wanted)
         lines = min(max(len(self._raters), 2), _MOST_IN_VIEW)
-        self.setFixedHeight(lines * max(self.sizeHintForRow(0), self.fontMetrics().height()) + 8)
+        self.setFixedHeight(lines * self.line_px + 2 * self.frameWidth())
 
     def chosen(self) -> list[Rater]:
-        states = (self.item(line).checkState() for line in range(self.count()))
-        pairs = zip(self._raters, states, strict=True)
-        if not (raters := [rater for rater, state in pairs if state == Qt.CheckState.Checked]):
+        if not self._raters:
+            raise CoughmarkError("The study has no raters yet. Add them on the Raters page.")
+        if not (raters := [self._raters[line] for line in self.ticked_lines()]):
             raise CoughmarkError("Tick at least one rater.")
         return raters

@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QListWidgetItem, QVBoxLayout, QWidget
 
 from annotator.classifier.models import CLASSIFIERS
 from annotator.classifier.selection import FEATURE_SETS
 from annotator.ui import asking
+from annotator.ui.tick_list import TickList
 from annotator.ui.widgets import PathField, label, plain_tip
 from annotator.workflows.suggesting_examples import MIN_EXAMPLES
 from annotator.workflows.suggesting_options import SuggestOptions
 
 _NOISES = {"none": "None", "hum": "Air-conditioner hum", "file": "A noise file of mine"}
-_NAME = Qt.ItemDataRole.UserRole
 
 
 class OptionsPanel(QWidget):
@@ -28,8 +28,8 @@ class OptionsPanel(QWidget):
         self._own_choices: dict[str, bool] = {}
         self.source = self._choice("Learn from", {}, "Whose reviewed events are the examples")
         self.source.activated.connect(self.source_changed)
-        self.labels = QListWidget()
-        self.labels.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.labels = TickList()
+        self._label_names: list[str] = []
         self.labels.itemChanged.connect(self._note_choice)
         tip = f"Every proposal gets one of these. Each needs {MIN_EXAMPLES} reviewed events."
         self._add("Labels to tell apart", self.labels, tip, stretch=1)
@@ -59,8 +59,7 @@ class OptionsPanel(QWidget):
         return [name] if (name := self.run.currentData()) else []
 
     def chosen_labels(self) -> tuple[str, ...]:
-        items = map(self.labels.item, range(self.labels.count()))
-        return tuple(i.data(_NAME) for i in items if i.checkState() == Qt.CheckState.Checked)
+        return tuple(self._label_names[line] for line in self.labels.ticked_lines())
 
     def options(self) -> SuggestOptions:
         """A `CoughmarkError` if a noise file is wanted and none is chosen."""
@@ -81,17 +80,15 @@ class OptionsPanel(QWidget):
     def show_counts(self, counts: Mapping[str, int]) -> None:
         """A label that the user has not ticked or unticked is on if it has enough examples."""
         self.labels.clear()
+        self._label_names = list(counts)
         for name, count in counts.items():
             lacking = f", needs {MIN_EXAMPLES - count} more" if count < MIN_EXAMPLES else ""
-            item = QListWidgetItem(f"{name} ({count:,}{lacking})")
-            item.setData(_NAME, name)
-            item.setToolTip(plain_tip(item.text()))
             on = self._own_choices.get(name, not lacking)
-            item.setCheckState(Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
-            self.labels.addItem(item)
+            self.labels.offer(f"{name} ({count:,}{lacking})", on)
 
     def _note_choice(self, item: QListWidgetItem) -> None:
-        self._own_choices[item.data(_NAME)] = item.checkState() == Qt.CheckState.Checked
+        name = self._label_names[self.labels.row(item)]
+        self._own_choices[name] = item.checkState() == Qt.CheckState.Checked
         self.changed.emit()
 
     def _choice(self, name: str, entries: Mapping[str, str], tip: str) -> QComboBox:

@@ -207,7 +207,9 @@ def test_the_lead_builds_sets_practice_exports_and_imports(
     dialog.sample.setValue(3)
     dialog.repeats.setValue(20)
     qtbot.keyClicks(dialog.name, "<b>pilot")
-    assert dialog.size_note.text() == "Each rater will judge 3 clips and the clips from 1 folder."
+    assert dialog.size_note.text() == (
+        "Each rater will judge 3 clips and the clips from 1 folder, about 20% of them twice."
+    )
     click(dialog, "Build")
     (test,) = study.select(ListeningTest)
     assert window.page.bar.chooser.currentText() == "Test 1: <b>pilot"
