@@ -70,6 +70,16 @@ def read_returned(study: Study, copy_path: Path, *, ignore_edits: bool = False) 
     return history
 
 
+def is_copy_of(study: Study, path: Path) -> bool:
+    """Whether the file was handed out from this study. A backup of the study was not."""
+    try:
+        with _reading(path) as db:
+            same = db.execute("SELECT id FROM study").fetchone() == (study.id,)
+            return same and any(row[0] for row in db.execute("SELECT copy_for FROM settings"))
+    except CoughmarkError:
+        return False
+
+
 def damaged_history(source: Path, cause: object) -> CoughmarkError:
     return file_error(source, f"its history is damaged ({cause}); {_ASK_AGAIN}")
 

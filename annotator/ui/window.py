@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         layout.addWidget(self.warning)
         self.setCentralWidget(centre)
         self.setAcceptDrops(True)
-        self.menus = MenuBar(self, self._perform)
+        self.menus = MenuBar(self, self.perform)
         self._upkeep = QTimer(self)
         self._upkeep.timeout.connect(self._keep_up)
         self._show_start()
@@ -110,7 +110,7 @@ class MainWindow(QMainWindow):
         self.warning.warn(text)
 
     def trigger(self, action_id: str) -> None:
-        self._perform(self.menus.actions[action_id])
+        self.perform(self.menus.actions[action_id])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.close_study()
@@ -129,10 +129,12 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
+        from annotator.ui.study.dropping import take_dropped
+
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
         # The file manager waits for this to return.
-        QTimer.singleShot(0, self, partial(opening.take_dropped, self, paths))
+        QTimer.singleShot(0, self, partial(take_dropped, self, paths))
 
     def _show_start(self) -> None:
         self.setWindowTitle("Coughmark")
@@ -140,7 +142,7 @@ class MainWindow(QMainWindow):
         self.start_screen.refresh()
         self._collect_actions()
 
-    def _perform(self, action: Action) -> None:
+    def perform(self, action: Action) -> None:
         if action.enabled() and (not action.lead_only or self._become_lead(action)):
             try:
                 action.run()

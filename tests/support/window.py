@@ -3,7 +3,9 @@
 import gc
 
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
 
 
 @pytest.fixture
@@ -58,6 +60,20 @@ def dialog_of(window, kind):
     """The one dialog of this class that is showing."""
     (dialog,) = [each for each in window.findChildren(kind) if each.isVisible()]
     return dialog
+
+
+def drop(window, *paths):
+    dropped = QMimeData()
+    dropped.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    how = (
+        Qt.DropAction.CopyAction,
+        dropped,
+        Qt.MouseButton.LeftButton,
+        Qt.KeyboardModifier.NoModifier,
+    )
+    for kind in (QDragEnterEvent, QDropEvent):
+        QApplication.sendEvent(window, kind(QPointF(window.rect().center()), *how))
+    QApplication.processEvents()
 
 
 def wait_for_tasks(qtbot, window):

@@ -9,13 +9,13 @@ from annotator.model.records import ListeningTest
 from annotator.model.text import counted, safe_file_name
 from annotator.ui import asking
 from annotator.ui.context import Context
+from annotator.ui.listen.answers import take_answers
 from annotator.ui.listen.building import BuildDialog
 from annotator.ui.listen.practice import PracticeDialog
 from annotator.ui.widgets import ElidedLabel, button, plain_tip
 from annotator.workflows.listening.answering import overview_of
 from annotator.workflows.listening.building import Built, remove_test
 from annotator.workflows.listening.clips import blind_title, playable_tests
-from annotator.workflows.listening.importing import ImportedAnswers, import_answers
 from annotator.workflows.listening.page import export_page
 from annotator.workflows.listening.practice import candidates
 
@@ -46,7 +46,7 @@ class ListeningBar(QWidget):
             button("Practice…", "Choose practice clips and give their answers", self._practice),
             button("Export page…", "Write this test as one offline HTML file", self._export),
             button("Import answers…", "Take in the files that raters saved", self._import),
-            button("Remove", "Remove this test, if it has no answers", self._remove),
+            button("Remove…", "Remove this test, if it has no answers", self._remove),
         ]
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -147,21 +147,9 @@ class ListeningBar(QWidget):
             )
 
     def _import(self) -> None:
-        study, test = self._context.study, self.test
-        files = "Answers files (*.json);;All files (*)"
-        if paths := asking.choose_files(self, "Import answers", files, study.path.parent):
-            self._context.run_task(
-                "Importing answers",
-                lambda progress: import_answers(study, paths, test, progress=progress),
-                self._imported,
-            )
-
-    def _imported(self, imported: ImportedAnswers) -> None:
-        refused = f"; refused {len(imported.problems):,}" if imported.problems else ""
-        details = [f"Refused: {problem}" for problem in imported.problems]
-        details += [file.summary for file in imported.files]
-        text = f"Imported {counted(len(imported.files), 'file')}{refused}."
-        asking.tell(self, "Import answers", text, details)
+        files, start = "Answers files (*.json);;All files (*)", self._context.study.path.parent
+        if paths := asking.choose_files(self, "Import answers", files, start):
+            take_answers(self._context, paths, self.test)
 
     def _remove(self) -> None:
         test = self.test

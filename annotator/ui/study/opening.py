@@ -1,6 +1,5 @@
-"""The ways into a study: new, open, the demo, a drop, a backup."""
+"""The ways into a study: new, open, the demo, a backup."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +9,6 @@ from annotator.model.errors import CoughmarkError, StudyDamaged
 from annotator.model.progress import Progress
 from annotator.store.backups import list_backups
 from annotator.ui import asking
-from annotator.workflows.studies import SUFFIX
 from annotator.workflows.user_folder import default_demo_folder
 
 if TYPE_CHECKING:
@@ -25,23 +23,6 @@ def actions(window: "MainWindow") -> list[Action]:
     ]
 
 
-def take_dropped(window: "MainWindow", paths: Sequence[Path]) -> None:
-    """A study opens, as does a folder with one in it if none is open. Anything else is audio."""
-    if not paths:
-        return
-    inside = list(paths[0].glob(f"*{SUFFIX}")) if len(paths) == 1 and not window.context else []
-    if paths[0].suffix.lower() == SUFFIX or len(inside) == 1:
-        window.open_study(inside[0] if inside else paths[0])
-    elif window.context is None:
-        _new(window, paths)
-    elif window.context.may_lead:
-        from annotator.ui.study.adding import AddDialog
-
-        AddDialog(window.context, paths).open()
-    else:
-        window.warn("This is a rater's copy, so recordings cannot be added to it.")
-
-
 def offer_backups(window: "MainWindow", path: Path, error: CoughmarkError) -> None:
     if isinstance(error, StudyDamaged) and list_backups(path):
         from annotator.ui.study.restoring import RestoreDialog
@@ -51,10 +32,10 @@ def offer_backups(window: "MainWindow", path: Path, error: CoughmarkError) -> No
         dialog.open()
 
 
-def _new(window: "MainWindow", audio: Sequence[Path] = ()) -> None:
+def _new(window: "MainWindow") -> None:
     from annotator.ui.study.adding import NewStudyDialog
 
-    NewStudyDialog(window, audio).open()
+    NewStudyDialog(window).open()
 
 
 def _open(window: "MainWindow") -> None:

@@ -5,9 +5,9 @@ import threading
 from collections import Counter
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QLabel
 
 from annotator.model.records import Rater, Recording
 from annotator.store.backups import back_up
@@ -24,18 +24,9 @@ from annotator.workflows.team.handout import hand_out
 from annotator.workflows.user_folder import user_folder
 from tests.support.permissions import read_only
 from tests.support.studies import write_bursts
-from tests.support.window import dialog_of, wait_for_tasks
+from tests.support.window import dialog_of, drop, wait_for_tasks
 
 LEFT = Qt.MouseButton.LeftButton
-
-
-def drop(window, *paths):
-    dropped = QMimeData()
-    dropped.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
-    how = (Qt.DropAction.CopyAction, dropped, LEFT, Qt.KeyboardModifier.NoModifier)
-    for kind in (QDragEnterEvent, QDropEvent):
-        QApplication.sendEvent(window, kind(QPointF(window.rect().center()), *how))
-    QApplication.processEvents()
 
 
 def tabs_shown(window):
@@ -66,6 +57,7 @@ def test_a_dropped_folder_becomes_a_study_and_a_bad_file_is_named(open_window, q
 def test_files_dropped_on_an_open_study_are_added(open_window, study, qtbot, tmp_path):
     window = open_window(study.path, lead=True)
     drop(window, *(write_bursts(tmp_path / f"{seed}.wav", seed=seed) for seed in (3, 4)))
+    wait_for_tasks(qtbot, window)
     qtbot.mouseClick(dialog_of(window, AddDialog).submit_button, LEFT)
     wait_for_tasks(qtbot, window)
     assert [each.name for each in study.select(Recording)][2:] == ["3.wav", "4.wav"]
