@@ -27,7 +27,10 @@ class GoldQueue:
         self.cases: list[Case] = []
         self.index = 0
         self._list()
-        if self.case and self.case.dispute.decision:
+        waiting = [index for index, case in enumerate(self.cases) if case.dispute.waiting]
+        if waiting:
+            self.index = waiting[0]
+        elif self.case and self.case.dispute.decision:
             self.advance()
 
     @property

@@ -175,8 +175,11 @@ class Bench(QWidget):
         except CoughmarkError as refusal:
             self._context.say(str(refusal))
             return False
+        waited = self.case and self.case.dispute.waiting
         if not (self.queue and self._context.save(partial(self.queue.decide, decision, title))):
             return False
+        if waited and not self.queue.gold.waiting:
+            self._context.say("Nothing waits now. The vote settles the rest, so you may stop here.")
         (self._go_on if go_on else self.show_case)()
         return True
 

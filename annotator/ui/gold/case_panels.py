@@ -36,7 +36,7 @@ class Heading(QWidget):
             quiet_button(text, tip, partial(trigger, f"gold.{name}"))
             for name, text, tip in (
                 ("play", "Play", "Play the disagreement, or stop (Space)"),
-                ("play_context", "With context", "With a second on each side (C)"),
+                ("play_context", "Context", "With a second on each side (C)"),
                 ("previous", "Previous", "The disagreement before this one (Alt+Left)"),
                 ("next", "Next", "The next disagreement, without deciding (Alt+Right)"),
             )

@@ -59,7 +59,7 @@ def test_undo_goes_back_to_the_place_even_after_a_restart(study, open_page):
     press(window, "2", "Return")
     window.close()
     window, page = open_page()
-    assert page.bench.queue.index == 2
+    assert (signs(page), page.bench.queue.index) == ("✓✓○●", 3), "it opens at what waits"
     press(window, "Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert (signs(page), page.bench.queue.index, study.count(Decision)) == ("●●○●", 0, 0)
     press(window, "Alt+Right", "Alt+Right", "Ctrl+Y")
