@@ -20,7 +20,7 @@ from annotator.workflows.user_folder import recent_studies
 
 _CHOICES = (
     ("new", "New study…", "Start from a folder of recordings, or drop the folder here."),
-    ("open", "Open…", "Go on with a study, or with a copy that your study lead gave you."),
+    ("open", "Open study…", "Go on with a study, or with a copy that your study lead gave you."),
     ("demo", "Try the demo", "A small study with simulated sounds and simulated raters."),
 )
 

@@ -34,5 +34,5 @@ def notes_label(notes: Sequence[str], problems: Sequence[str]) -> QLabel:
     """What goes below the tables: the cautions, and the recordings that could not be read."""
     lines = [*notes, *(f"Left out: {problem}" for problem in problems[:1])]
     if len(problems) > 1:
-        lines.append(f"{len(problems) - 1:,} more too; Study > Check lists them.")
+        lines.append(f"{len(problems) - 1:,} more too; Study ▸ Check lists them.")
     return label("\n".join(lines), wrap=True)

@@ -20,7 +20,7 @@ _INTRO = (
 class MetadataDialog(ImportDialog):
     def __init__(self, context: Context) -> None:
         suffixes = (*TABLE_SUFFIXES, ".json")
-        super().__init__(context, "Import participants and metadata", _INTRO, "Tables", suffixes)
+        super().__init__(context, "Import metadata", _INTRO, "Tables", suffixes)
         self.columns = {role: QComboBox() for role in ROLES}
         parts: list[QWidget] = []
         for role, chooser in self.columns.items():

@@ -8,7 +8,7 @@ def actions(context: Context) -> list[Action]:
     entries = [
         ("import.labels", "Import labels…", _labels, "Import"),
         ("import.ratings", "Import rating sheets…", _ratings, "Import"),
-        ("import.metadata", "Import participants and metadata…", _metadata, "Import"),
+        ("import.metadata", "Import metadata…", _metadata, "Import"),
         ("export.labels", "Export labels…", _export, "Export"),
     ]
     return [

@@ -9,14 +9,18 @@ from annotator.workflows import studies
 
 class SettingsDialog(FormDialog):
     def __init__(self, context: Context) -> None:
-        super().__init__(context.window, "Study settings", "", "Save")
+        super().__init__(context.window, "Settings and labels", "", "Save")
         self._context = context
         settings = context.study.settings
         self.consensus = QComboBox()
         self.consensus.addItem("More than half of the raters", "majority")
         self.consensus.addItem("All of the raters", "unanimity")
         self.consensus.setCurrentIndex(self.consensus.findData(settings.consensus))
-        self.add("Consensus", self.consensus, "Who must have an event for the gold standard to")
+        self.add(
+            "Consensus",
+            self.consensus,
+            "How many must mark an event for it to enter the gold standard",
+        )
         self.hide_proposals = QCheckBox("Hide them from raters, who draw every event")
         self.hide_proposals.setChecked(settings.hide_proposals)
         self.add(
