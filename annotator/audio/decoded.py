@@ -134,8 +134,6 @@ class ArrivingFile(AudioFile):
         self._entry = entry
         described = json.loads((entry.folder / _FORMAT).read_text())
         self.rate, self.channels = int(described["rate"]), int(described["channels"])
-        self.expected_frames = int(described["expected_frames"])
-        """The header's claim, good for a time axis and nothing else; 0 if it makes none."""
         self.decoder = _decoder()
         self._file = FileIO(entry.folder / _SAMPLES)
         self.refresh()
@@ -185,11 +183,8 @@ def _decode_into(
                 output.write(block.data)
                 output.flush()
                 if not written:
-                    expected = round(decoding.expected_s * decoding.rate)
                     described = {"rate": decoding.rate, "channels": decoding.channels}
-                    (folder / _FORMAT).write_text(
-                        json.dumps(described | {"expected_frames": expected})
-                    )
+                    (folder / _FORMAT).write_text(json.dumps(described))
             _extend_checksums(checksums, written, block)
             written += len(block)
             progress(min(source.tell() / size, 1.0), f"Decoding {path.name}")

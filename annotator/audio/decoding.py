@@ -36,7 +36,7 @@ class Decoding:
     def __init__(self, path: Path, file: BinaryIO, container: str, channel: int | None) -> None:
         self._path, self._file, self._container, self._channel = path, file, container, channel
         self.rate = self.channels = self.frames = 0
-        self.expected_s = 0.0
+        self._expected_s = 0.0
         self._decoded_s = 0.0
         self._faults: dict[str, str] = {}
 
@@ -122,9 +122,9 @@ class Decoding:
                 raise file_error(self._path, "holds no audio that can be decoded")
             stream = opened.streams.audio[0]
             if stream.duration and stream.time_base:
-                self.expected_s = float(stream.duration * stream.time_base)
+                self._expected_s = float(stream.duration * stream.time_base)
             elif opened.duration:
-                self.expected_s = opened.duration / av.time_base
+                self._expected_s = opened.duration / av.time_base
             yield from self._decoded(opened, stream)
 
     def _decoded(
@@ -186,10 +186,10 @@ class Decoding:
         )
         # A loss on the way explains a shortfall, and FFmpeg only guesses at joined files' length.
         unexplained = stated and "lost" not in self._faults
-        if unexplained and self._decoded_s < self.expected_s - _MISSING_END_S:
+        if unexplained and self._decoded_s < self._expected_s - _MISSING_END_S:
             self._faults["end"] = (
                 f"The file is cut short: it holds {self._decoded_s:.1f} s of the "
-                f"{self.expected_s:.1f} s that its header announces."
+                f"{self._expected_s:.1f} s that its header announces."
             )
         elif is_cut_short(self._file, self._container):
             self._faults["end"] = f"The file is cut short after {self._decoded_s:.1f} s."

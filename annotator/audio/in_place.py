@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from segmenters.signal import Samples
 _PIECE_SAMPLES = 1 << 20
 _CHECKED_PLACES = 16
 _CHECKED_FRAMES = 1 << 16
+_CANCELLED_SHARE = 0.02
 _HIGHEST_PLAUSIBLE_PEAK = 32
 """30 dB above full scale. More is rather whole numbers that a script saved as floats."""
 
@@ -71,15 +73,35 @@ class InPlaceFile(AudioFile):
         )
 
     def look_for_non_numbers(self) -> None:
-        """All of a short file, and evenly spread places of a long one."""
         if self._is_float:
-            step = max(_CHECKED_FRAMES, self.frames // _CHECKED_PLACES)
-            for start in range(0, self.frames, step):
+            for start in self._checked_places():
                 self.read(start, start + _CHECKED_FRAMES)
 
+    def _checked_places(self) -> range:
+        """All of a short file, and evenly spread places of a long one."""
+        return range(0, self.frames, max(_CHECKED_FRAMES, self.frames // _CHECKED_PLACES))
+
     def look_for_damage(self, progress: Progress = no_progress) -> None:
-        if not self._is_float and self._file.format != "FLAC":
-            return  # Any bytes are valid samples.
+        # In whole-number WAV, any bytes are valid samples.
+        if self._is_float or self._file.format == "FLAC":
+            self._read_through(progress)
+        if self.channels == 2 and self.channel is None:
+            with suppress(CoughmarkError):  # A hole has been flagged already.
+                self._look_for_cancelling()
+
+    def _look_for_cancelling(self) -> None:
+        """A balanced microphone in a stereo socket gives one channel the other's opposite."""
+        mixed = apart = 0.0
+        with self._lock:
+            for start in self._checked_places():
+                pair = self._block(start, min(_CHECKED_FRAMES, self.frames - start))
+                pair = np.nan_to_num(pair, posinf=0, neginf=0).astype(np.float64)
+                mixed += np.square(pair.mean(axis=1)).sum()
+                apart += np.square(pair).sum() / 2
+        if mixed < _CANCELLED_SHARE * apart:
+            self._flag("Its two channels cancel each other when mixed; add it with one channel.")
+
+    def _read_through(self, progress: Progress) -> None:
         peak = 0.0
         for start in range(0, self.frames, self.rate):
             progress(start / self.frames, f"Checking {self.path.name}")
@@ -100,25 +122,27 @@ class InPlaceFile(AudioFile):
 
     def _read(self, start: int, stop: int) -> Samples:
         step = max(1, _PIECE_SAMPLES // self.channels)
-        pieces = [self._piece(at, min(step, stop - at)) for at in range(start, stop, step)]
+        blocks = (self._block(at, min(step, stop - at)) for at in range(start, stop, step))
+        pieces = [to_mono(block.T, self.channel) for block in blocks]
         samples = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
         if self._is_float and silence_non_numbers(samples):
             self._flag(NOT_NUMBERS)
         return samples
 
-    def _piece(self, start: int, count: int) -> Samples:
+    def _block(self, start: int, count: int) -> Samples:
+        """With a column for each channel."""
         try:
             self._file.seek(start)
-            block = self._file.read(count, dtype="float32", always_2d=True)
+            block: Samples = self._file.read(count, dtype="float32", always_2d=True)
         except (soundfile.SoundFileError, OSError):
-            block = ()
+            block = np.zeros(0, np.float32)
         if len(block) < count:
             self._reopen()
             cause = "the file is damaged there, or has been changed or disconnected"
             raise file_error(
                 self.path, f"cannot read the audio at {start / self.rate:.1f} s: {cause}"
             )
-        return to_mono(block.T, self.channel)
+        return block
 
     def _reopen(self) -> None:
         """After one failure libsndfile's FLAC decoder refuses the sound parts too."""

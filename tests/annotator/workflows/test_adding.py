@@ -272,3 +272,13 @@ def test_a_large_file_is_read_through_later(study, folder, cli):
     assert "cannot be read at 5 s" in cli("check", study.path).err
     recordings.complete_hashes(study)
     assert "cannot be read at 5 s" in study.get(Recording, added.id).damage
+
+
+def test_channels_that_cancel_are_pointed_out(study, folder, cli):
+    sound = warble(1, 16000)
+    soundfile.write(folder / "opposed.wav", np.c_[sound, -0.95 * sound], 16000)
+    soundfile.write(folder / "one-sided.wav", np.c_[sound, 0 * sound], 16000)
+    said = cli("add", study.path, folder).err
+    assert "opposed.wav: Its two channels cancel" in said
+    assert "one-sided" not in said
+    assert "cancel" not in cli("add", study.path, folder, "--channel", "1").err
