@@ -66,12 +66,13 @@ def read_label_studio(document: Any, path: Path) -> LabelFile | None:
 
 def read_label_studio_table(table: Table) -> LabelFile | None:
     """The CSV export is JSON-MIN as a table, with a task's regions as JSON in one cell."""
-    if not table.rows or not {"annotation_id", "annotator"} <= set(table.rows[0].cells):
+    headed = table.with_header(lambda keys: {"annotationid", "annotator"} <= set(keys))
+    if headed is None:
         return None
-    header, *rows = table.rows
+    names = [name.lower().replace(" ", "_") for name in headed.header.cells]
     tasks = [
-        {name: _cell_value(table, row, column) for column, name in enumerate(header.cells)}
-        for row in rows
+        {name: _cell_value(table, row, column) for column, name in enumerate(names)}
+        for row in headed.rows
     ]
     return read_label_studio(tasks, table.path)
 
@@ -79,7 +80,7 @@ def read_label_studio_table(table: Table) -> LabelFile | None:
 def _cell_value(table: Table, row: Row, column: int) -> Any:
     text = row.cell(column)
     try:
-        return parse_json(text, table.path) if text.startswith(('[{"', '{"')) else text
+        return parse_json(text, table.path) if text.startswith(("[{", '{"')) else text
     except CoughmarkError as error:
         raise table.error("a cell's regions are not valid JSON", row) from error
 
@@ -140,7 +141,8 @@ def _in_full_layout(task: dict[str, Any]) -> dict[str, Any]:
         return task
     results = [{"value": region} for value in task.values() for region in _objects(value)]
     answer = {
-        "result": results,
+        # Without regions it may have been a whole-clip choice, which looks like any other data.
+        "result": results or [{}],
         "completed_by": task.get("annotator"),
         "updated_at": task.get("updated_at"),
     }
@@ -154,7 +156,7 @@ def _in_full_layout(task: dict[str, Any]) -> dict[str, Any]:
 def _annotator(user: Any) -> str:
     if isinstance(user, dict):
         user = user.get("email") or user.get("id")
-    name = as_text(user)
+    name = as_text(user).removesuffix(".0")  # In a CSV file, a column with gaps holds floats.
     return f"annotator {name}" if name.isdigit() else name
 
 

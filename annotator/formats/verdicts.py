@@ -36,7 +36,7 @@ def holds_verdicts(table: Table, column: int, first_row: int = 0) -> bool:
     cells = Counter(row.cell(column) for row in table.rows[first_row:])
     verdicts = sum(count for text, count in cells.items() if parse_verdict(text) is not None)
     filled = sum(count for text, count in cells.items() if text.lower() not in MISSING)
-    counts_up = len(cells) == filled > 2 and all(text.isdigit() for text in cells)
+    counts_up = len(cells) == filled > max(2, verdicts) and all(text.isdigit() for text in cells)
     return verdicts > 0 and 2 * verdicts >= filled and not counts_up
 
 

@@ -23,7 +23,7 @@ from annotator.workflows.results.verdicts import sheet_agreement, study_among
 def command(sources: tuple[Path, ...], page: Path | None, **given: Any) -> None:
     """Kappa, and precision by majority, for each run or worksheet.
 
-    SOURCE is a study, or any number of rating sheets (CSV, TSV, XLSX) and folders of them.
+    SOURCE is a study, or any number of rating sheets (CSV, TSV or workbooks) and folders of them.
     """
     options, output = shared.read_choices(given)
     page = page and page_path(page)

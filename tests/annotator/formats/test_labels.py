@@ -199,3 +199,13 @@ def test_a_guessed_encoding_is_said_with_the_word_that_shows_it(tmp_path, word, 
     assert "a.txt, line 2: not UTF-8" in note
     assert repr(labels.events[1].label) in note
     assert read_labels(write(tmp_path / "a.txt", text)).notes == ()
+
+
+def test_a_flat_export_of_whole_clip_choices_does_not_say_no_event(tmp_path):
+    header = "annotation_id,annotator,audio,label\n"
+    choices = read_labels(write(tmp_path / "a.csv", header + "1.0,3.0,a.wav,Cough\n"))
+    assert choices.covered == ()
+    assert "only whole-clip choices" in choices.notes[0]
+    rows = '1.0,3.0,a.wav,"[{""start"":1,""end"":2}]"\n2.0,3.0,b.wav,\n,,c.wav,\n'
+    regions = read_labels(write(tmp_path / "a.csv", header + rows))
+    assert regions.covered == (("a.wav", "annotator 3"), ("b.wav", "annotator 3"))

@@ -227,3 +227,8 @@ def test_tables_side_by_side_never_share_the_first_one_s_clips(tmp_path, suffix)
     rows = "".join(f"{n}{suffix},1,0,{n + 6}{suffix},0,1\n" for n in (1, 2, 3))
     with pytest.raises(CoughmarkError, match="line 3: several tables stand side by side"):
         read_rating_sheets([write(tmp_path / "s.csv", "rms,,,sd\nclip,A,B,clip,A,B\n" + rows)])
+
+
+def test_three_spellings_of_ratings_are_not_row_numbers(tmp_path):
+    path = write(tmp_path / "s.csv", "clip,A,B\na.wav,\uff11,0\nb.wav,0,0\nc.wav,1,1\n")
+    assert verdicts(path)["a.wav", "A"] is True
