@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from annotator.model.errors import CoughmarkError, file_error
+from annotator.model.errors import Cancelled, CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress, part_of
 from annotator.model.records import Label, ListeningTest, Rater, Record, Recording, Run
 from annotator.model.text import counted, now
@@ -47,6 +47,8 @@ class MergeReport:
     conflicts: int
     """How many now wait for the lead, from this merge or earlier ones."""
     backup: Path | None
+    cancelled: tuple[Path, ...] = ()
+    """The copies that were left out because the user stopped the merge."""
 
     @property
     def summary(self) -> str:
@@ -56,6 +58,8 @@ class MergeReport:
             parts.append(f"{known:,} had nothing new")
         if self.problems:
             parts.append(f"{len(self.problems):,} could not be merged")
+        if self.cancelled:
+            parts.append(f"{len(self.cancelled):,} left out, since you cancelled")
         if self.conflicts:
             parts.append(f"{counted(self.conflicts, 'conflict')} to settle")
         return "; ".join(parts) + "."
@@ -66,6 +70,7 @@ class MergeReport:
         for copy in self.copies:
             lines.append(f"{copy.path}: {'merged' if copy.revisions else 'nothing new'}.")
             lines += [f"  {line}" for line in copy.lines]
+        lines += [f"{path}: cancelled, so none of it went in." for path in self.cancelled]
         if self.backup:
             lines.append(f"The study as it was before is kept as {self.backup}.")
         if self.conflicts:
@@ -91,8 +96,11 @@ def merge(
     """A copy is a study file, its folder, or a folder of such folders.
 
     With `ignore_edits`, a copy whose tables were changed by another program gives its history.
+    Cancelling raises only while there is nothing to report.
     """
-    done, problems, edited, files = [], [], [], []
+    done: list[MergedCopy] = []
+    cancelled: list[Path] = []
+    problems, edited, files = [], [], []
     backup = None
     for given in copies:
         try:
@@ -101,8 +109,8 @@ def merge(
             problems.append(str(error))
     for number, path in enumerate(files):
         step = part_of(progress, number / len(files), (number + 1) / len(files))
-        step(0, f"Checking {path.name}")
         try:
+            step(0, f"Checking {path.name}")
             history = read_returned(study, path, ignore_edits=ignore_edits)
             _guard_privacy(study, history)
             if not new_revisions(study, history, part_of(step, 0.2, 0.3)):
@@ -114,8 +122,15 @@ def merge(
             problems.append(str(error))
             if isinstance(error, EditedCopy):
                 edited.append(path)
+        except Cancelled:
+            if not done:
+                raise
+            cancelled = files[number:]
+            break
     conflicts = len(list_conflicts(study))
-    return MergeReport(tuple(done), tuple(problems), tuple(edited), conflicts, backup)
+    return MergeReport(
+        tuple(done), tuple(problems), tuple(edited), conflicts, backup, tuple(cancelled)
+    )
 
 
 def _study_files(study: Study, given: Path) -> list[Path]:

@@ -208,6 +208,20 @@ def test_cancelling_leaves_the_copy_out_whole(study):
     assert (tables(study), study.changes()) == before
 
 
+def test_cancelling_among_several_copies_reports_which_went_in(study):
+    def stop_in_the_second(share, activity):
+        if share > 0.6:
+            raise Cancelled
+
+    with copy_of(study, "A", "a") as first, copy_of(study, "B", "b") as second:
+        mark(first, "A", (1, 2))
+        mark(second, "B", (3, 4))
+    report = merge(study, [first.path, second.path], progress=stop_in_the_second)
+    assert report.summary == "Merged 1 copy; 1 left out, since you cancelled."
+    assert f"{second.path}: cancelled, so none of it went in." in report.lines
+    assert [each.span for each in study.select(Annotation)] == [at(1, 2)]
+
+
 def test_swapped_arguments_do_not_fill_a_copy_with_others_work(study, cli):
     mark(study, "B", (1, 2))
     with copy_of(study, "A", "a") as copy:
