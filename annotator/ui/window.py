@@ -169,7 +169,18 @@ class MainWindow(QMainWindow):
                 actions.append(
                     Action(f"page.{number}", spec.title, show, (f"Alt+{number}",), "View", "Pages")
                 )
-            if not workspace.context.may_lead:
+            if (context := workspace.context).may_lead:
+                actions.append(
+                    Action(
+                        "lead",
+                        "Study lead",
+                        workspace.toggle_lead,
+                        menu="View",
+                        group="Role",
+                        checked=lambda: context.is_lead,
+                    )
+                )
+            else:
                 actions = [action for action in actions if not action.lead_only]
         actions += [
             Action(
@@ -183,6 +194,14 @@ class MainWindow(QMainWindow):
             ),
             Action("quit", "Quit", self.close, ("Ctrl+Q",), "File", "Window"),
             Action("keys", "Keys", self._list_keys, ("?", "F1"), "Help", "Window"),
+            Action(
+                "dismiss",
+                "Dismiss the warning",
+                self.warning.clear,
+                menu="Help",
+                group="Window",
+                enabled=self.warning.isVisible,
+            ),
             Action("about", "About Coughmark", self._about, menu="Help", group="Window"),
         ]
         self.menus.set_actions(actions)

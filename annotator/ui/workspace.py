@@ -56,7 +56,7 @@ class Workspace(QWidget):
         self._stage = QWidget()
         self._stack = QVBoxLayout(self._stage)
         self._stack.setContentsMargins(0, 0, 0, 0)
-        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self.tabs.setObjectName("pages")
         self.tabs.setAccessibleName("Pages")
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -176,6 +176,8 @@ class Workspace(QWidget):
         for index, spec in enumerate(PAGES):
             self.tabs.setTabVisible(index, spec in self.allowed())
         self.tabs.blockSignals(False)
+        # Qt keeps the width that the bar had before tabs were shown.
+        self.tabs.updateGeometry()
 
     def _choose_rater(self) -> None:
         rater_id, current = self.rater_chooser.currentData(), self.context.rater

@@ -63,6 +63,15 @@ def test_files_dropped_on_an_open_study_are_added(open_window, study, qtbot, tmp
     assert [each.name for each in study.select(Recording)][2:] == ["3.wav", "4.wav"]
 
 
+def test_every_tab_shows_when_the_menu_switches_the_lead_on(open_window, study, qtbot):
+    window = open_window(study.path)
+    qtbot.wait(1)
+    window.trigger("lead")
+    tabs = window.workspace.tabs
+    assert len(tabs_shown(window)) == len(PAGES)
+    qtbot.waitUntil(lambda: tabs.rect().contains(tabs.tabRect(len(PAGES) - 1)))
+
+
 def test_the_demo_says_that_it_is_simulated(open_window, qtbot):
     window = open_window()
     qtbot.mouseClick(window.start_screen.buttons["demo"], LEFT)
