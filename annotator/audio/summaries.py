@@ -28,7 +28,7 @@ from segmenters.signal import Samples, Signal
 
 _IN_MEMORY_FROM = STORED_LEVELS - 1
 _MOST_CHUNKS_ON_DEMAND = 3
-_CHUNKS_PER_REFRESH = 150
+_CHUNKS_PER_REFRESH = 400
 _BLOCK_FRAMES = 1 << 16
 
 

@@ -50,15 +50,16 @@ class Previewer:
         self._least_score = 1 - float(recipe.parameters.get(_SENSITIVITY, 1))
         self.lane = Lane(PREVIEW, "Preview", self._marks(0))
 
-    def poll(self) -> bool:
-        """True if more has been found."""
+    def poll(self) -> list[Span]:
+        """Where more has been found."""
         if self.preview is None:
-            return False
+            return []
         arrived, known = self.preview.poll(), len(self._segments)
         self._segments += arrived.segments
         self.thresholds += arrived.thresholds
         self.lane.replace((), self._marks(known))
-        return bool(arrived.segments or arrived.thresholds)
+        found: list[Segment | Threshold] = [*arrived.segments, *arrived.thresholds]
+        return [Span(each.start, each.end) for each in found]
 
     def clear(self) -> None:
         if self.preview is not None:

@@ -109,7 +109,7 @@ class ParameterForm(QWidget):
         field.setToolTip(f"{declared.help} ({declared.name}, by default {declared.default})")
         field.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        field.setMinimumWidth(84)
+        field.setMinimumWidth(64)
         field.installEventFilter(self)
         return field.toolTip()
 

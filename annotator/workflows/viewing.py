@@ -69,8 +69,16 @@ class OpenRecording:
         return self.job is not None or (not self.problem and (behind or damaged))
 
     @property
+    def decoding(self) -> bool:
+        return self._decoding is not None
+
+    @property
+    def ready_frames(self) -> int:
+        return self.summary.ready_frames if self.summary else 0
+
+    @property
     def share(self) -> float:
-        return self.summary.ready_frames / self.recording.frames if self.summary else 0.0
+        return self.ready_frames / self.recording.frames
 
     def poll(self) -> bool:
         """Take in what has arrived. True if there is something new to draw."""

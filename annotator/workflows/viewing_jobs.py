@@ -57,9 +57,12 @@ def _run_in_child(work: Work, arguments: tuple[Any, ...], pipe: Any) -> None:
         except OSError:
             raise Cancelled from None  # The window has gone.
 
+    from threadpoolctl import threadpool_limits
+
+    # The window and its sound come first.
     if hasattr(os, "nice"):
-        os.nice(5)
-    with contextlib.suppress(KeyboardInterrupt):
+        os.nice(10)
+    with threadpool_limits(1), contextlib.suppress(KeyboardInterrupt):
         _run(work, arguments, post)
 
 

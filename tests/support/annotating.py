@@ -13,8 +13,11 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 def press(window, *keys):
     """`press(window, "1", "Ctrl+Z", "Space")`. They go to whatever has the focus."""
     for key in keys:
-        if QApplication.activeWindow() is None:  # No window manager hands it back after a dialog.
+        QApplication.processEvents()
+        # After a dialog there is no window manager to make the window active again.
+        if QApplication.activeWindow() is not window and not QApplication.activeModalWidget():
             window.activateWindow()
+            QApplication.processEvents()
             assert QTest.qWaitForWindowActive(window)
         combination = QKeySequence(key)[0]
         assert combination.key() != Qt.Key.Key_unknown, key

@@ -16,7 +16,7 @@ from annotator.workflows.viewing import SHORT_FRAMES, same_audio
 from segmenters.findings import Threshold
 
 GOLD = "gold standard"
-_POLL_SHORT_MS, _POLL_LONG_MS = 15, 250
+_POLL_SHORT_MS, _POLL_LONG_MS = 15, 400
 _SETTLE_SHORT_MS, _SETTLE_LONG_MS = 20, 400
 
 
@@ -153,8 +153,12 @@ class Comparing(QObject):
         if not self.previewer.busy:
             self._polling.stop()
         # Until there is something to show the last preview stays, so that the lanes do not flicker.
-        if arrived or not self.previewer.busy:
+        timeline = self._bench.timeline
+        first = arrived and self.previewer.lane not in timeline.scene.lanes
+        if first or not self.previewer.busy or any(map(timeline.view.span.overlap, arrived)):
             self._show()
+        elif arrived and self.previewer.lane.on_waveform:
+            timeline.overview.redraw()
         self.preview_changed.emit()
 
     def _show(self) -> None:

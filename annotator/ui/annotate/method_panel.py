@@ -85,6 +85,7 @@ class MethodPanel(QWidget):
         found = None if self._comparing.busy else self._comparing.previewer.result
         recording = self._bench.desk.recording
         self._comparing.stop()
+        self._bench.timeline.setFocus()
         if found is not None and study.count(Recording, is_clip=False) == 1:
             # A whole night is not analysed a second time.
             self._context.run_task(
@@ -172,6 +173,7 @@ class MethodPanel(QWidget):
 
     def _discard(self) -> None:
         self._discarded = True
+        self._bench.timeline.setFocus()
         self._rest()
 
     def _show_status(self) -> None:

@@ -12,6 +12,7 @@ from annotator.ui.timeline.colours import Colours, tint
 from annotator.ui.timeline.scene import GUTTER_PX, Scene
 
 _MOST_MARKS_IN_DETAIL = 80
+_MOST_SLIVERS_IN_DETAIL, _SLIVER_PX = 12, 3
 _MIN_TEXT_PX = 8
 _DASHED: tuple[Style, ...] = ("proposed", "preview")
 # When crowded, height tells the states apart as well as colour: (top, height) as shares.
@@ -23,6 +24,10 @@ def visible_marks(scene: Scene, lane: Lane) -> list[Mark] | None:
     indices = lane.indices_touching(scene.view.start, scene.view.end)
     if len(indices) > _MOST_MARKS_IN_DETAIL:
         return None
+    if len(indices) > _MOST_SLIVERS_IN_DETAIL:
+        longest = (lane.table[indices, 1] - lane.table[indices, 0]).max()
+        if longest < _SLIVER_PX * scene.view.samples_per_px:
+            return None
     marks = [lane.marks[index] for index in indices]
     if isinstance(drag := scene.dragged, Resize) and drag.lane is lane:
         marks = [mark for mark in marks if mark.id != drag.mark.id]
@@ -73,7 +78,8 @@ def paint_ticks(
     painter.save()
     painter.setPen(Qt.PenStyle.NoPen)
     # What still needs judging is painted last, so that it is never covered.
-    for index, style in reversed(list(enumerate(STYLES))):
+    for index in np.flatnonzero(np.bincount(table[:, 2]))[::-1].tolist():
+        style = STYLES[index]
         edges = (table[table[:, 2] == index, :2] - view.start) / view.samples_per_px
         top, height = (share * row.height() for share in _TICK_SHAPES.get(style, (0, 1)))
         runs = _covered_runs(edges, int(view.width_px) + 1)

@@ -25,7 +25,7 @@ from annotator.workflows.viewing import OpenRecording
 from segmenters.findings import Threshold
 
 FIRST_VIEW_S = 15
-_POLL_MS = 200
+_POLL_MS = 400
 
 
 class Timeline(QWidget):
@@ -243,10 +243,16 @@ class Timeline(QWidget):
             self._show_state()
 
     def _poll(self) -> None:
-        if self.audio is not None and self.audio.poll():
-            self._redraw()
-            if self.audio.error is not None:
-                self.audio_changed.emit()
+        if (audio := self.audio) is not None:
+            was_ready, was_decoding = audio.ready_frames, audio.decoding
+            if audio.poll():
+                self.overview.redraw()
+                # Painting holds up the sound's callback, so a view with nothing new is left alone.
+                reached = was_decoding or audio.ready_frames > self.view.start
+                if (was_ready < self.view.end and reached) or not audio.busy:
+                    self.canvas.redraw()
+                if audio.error is not None:
+                    self.audio_changed.emit()
         self._show_state()
 
     def _switch_analysis(self) -> None:

@@ -55,7 +55,7 @@ def test_a_new_study_previews_at_once_and_one_click_stores_it(sit, built_demo, t
         assert len(study.count_by(Proposal, "recording_id")) == 2
         assert seat.lanes == ["learned", "Mine"]
         seat.press("1")
-        assert seat.verdicts()[0] == (True, "", "key")
+        assert seat.verdicts()[0] == (True, "", "key"), (seat.message, seat.verdicts())
 
 
 def test_typing_a_parameter_previews_it_and_changes_nothing_stored(seat, qtbot):
