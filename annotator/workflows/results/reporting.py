@@ -5,8 +5,10 @@ from datetime import datetime
 from pathlib import Path
 
 from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.text import counted
 from annotator.report.document import Document, Note, Section, Text
 from annotator.report.files import page_path, save_page
+from annotator.store.conflicts import list_conflicts
 from annotator.store.study import Study
 from annotator.workflows.gold import PROVISIONAL, left_out_notes
 from annotator.workflows.results.options import DEFAULT_OPTIONS, ResultOptions
@@ -31,6 +33,11 @@ def study_document(
         step = part_of(progress, number / len(topics), (number + 1) / len(topics))
         sections.append(catalogue.section(topic, results, step))
     notes = [SIMULATED] * results.simulated + left_out_notes(results.left_out)
+    if conflicts := len(list_conflicts(results.study)):
+        notes.append(
+            f"{PROVISIONAL} {counted(conflicts, 'conflict')} between a rater's merged copies not "
+            "yet settled."
+        )
     shown = [section for section in sections if section.blocks]
     cautions = [b.text for section in shown for b in section.blocks if isinstance(b, Note)]
     notes += dict.fromkeys(text for text in cautions if text.startswith(PROVISIONAL))

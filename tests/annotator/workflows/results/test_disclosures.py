@@ -13,6 +13,7 @@ from annotator.workflows.results.options import ResultOptions
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.topics.catalogue import METHODS, section
 from annotator.workflows.runs import propose, recipe_for
+from tests.support.copies import copy_of, merged, reviewing
 from tests.support.results import COUGHS, add_run, change, judge, mark, put
 
 POINTS = [Span(start, start) for start, _ in COUGHS]
@@ -112,3 +113,14 @@ def test_deciding_without_a_rater_leaves_the_figures_with_every_rater_alone(stud
     # Counted again, C changes the inputs of the one decision that was only made without them.
     put(study, *(replace(rater, left_out=False) for rater in study.select(Rater)))
     assert standing(False) == (COUGHS[:1], 1)
+
+
+def test_figures_say_when_a_raters_two_copies_still_contradict_each_other(study, cli):
+    with copy_of(study, "A", "home") as home, copy_of(study, "A", "lab") as lab:
+        for copy, rule in ((home, "accept"), (lab, "reject")):
+            review, proposals = reviewing(copy, "A")
+            review.save(getattr(review.rules, rule)(proposals[0]))
+        merged(study, home)
+        assert "conflict" not in cli("agreement", study.path).err
+        merged(study, lab)
+    assert "Provisional: 1 conflict between a rater's merged" in cli("agreement", study.path).err
