@@ -1,6 +1,8 @@
 """Starting Qt, and what must hold for as long as it runs."""
 
 import ctypes
+import gc
+import itertools
 import os
 import signal
 import sys
@@ -22,7 +24,8 @@ from annotator.workflows.parallel import keep_work_out_of_this_process
 _PREFERRED_SIZE = QSize(1500, 920)
 _SWITCH_INTERVAL_S = 0.0005
 _SIGNAL_POLL_MS = 300
-_GARBAGE_THRESHOLDS = (700, 10, 10)
+_COLLECTION_TICK_MS = 1000
+_TICKS_BETWEEN_FULL_COLLECTIONS = 60
 
 
 def run_application(study_file: Path | None) -> None:
@@ -60,17 +63,26 @@ def prepare_application() -> QApplication:
     keep_work_out_of_this_process()
     # The sound callback gets its turn sooner when the window's own thread is busy.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    collect_garbage_on_this_thread(application)
+    _collect_garbage_on_this_thread(application)
     return application
 
 
-def collect_garbage_on_this_thread(application: QApplication) -> None:
+def _collect_garbage_on_this_thread(application: QApplication) -> None:
     """Qt crashes if a collection that a worker thread sets off destroys one of its objects."""
-    from pyqtgraph.util.garbage_collector import GarbageCollector
+    ticks = itertools.count(1)
 
-    collector = GarbageCollector()
-    collector.threshold = _GARBAGE_THRESHOLDS
-    application.aboutToQuit.connect(lambda: collector.timer.stop())
+    def collect() -> None:
+        windows = [each for each in application.topLevelWidgets() if isinstance(each, MainWindow)]
+        playing = any(each.context and each.context.player.playing for each in windows)
+        # A full collection holds the interpreter for long enough to be heard as a gap.
+        full = next(ticks) % _TICKS_BETWEEN_FULL_COLLECTIONS == 0 and not playing
+        gc.collect(2 if full else 1)
+
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(application, interval=_COLLECTION_TICK_MS)
+    timer.timeout.connect(collect)
+    timer.start()
 
 
 class ErrorReporter(QObject):
