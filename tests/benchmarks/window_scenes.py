@@ -10,7 +10,7 @@ PLAY_S = 60
 
 
 def empty_plot():
-    import numpy, scipy, sounddevice, soundfile, sqlite_utils  # noqa: E401, F401, I001
+    import numpy, sounddevice, soundfile, sqlite_utils  # noqa: E401, F401, I001
     import pyqtgraph
 
     application = pyqtgraph.mkQApp()
