@@ -6,8 +6,10 @@ Each stage gets all the context that it can use, so the size of a block changes 
 import hashlib
 import threading
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from segmenters.features.resampling import resampled
 from segmenters.methods.learned import frontend, network
@@ -31,7 +33,9 @@ def listen(signal: Signal, weights: network.Weights) -> Iterator[Floats]:
     reach = network.CONTEXT_FRAMES
     for features in _with_context(_features(signal), reach):
         whole = np.pad(features, ((0, -len(features) % network.FRAME_MULTIPLE), (0, 0)))
-        yield network.predict(whole, weights)[reach : len(features) - reach]
+        with _matrix_threads().limit(limits=1):
+            output = network.predict(whole, weights)
+        yield output[reach : len(features) - reach]
 
 
 def listen_or_recall(signal: Signal) -> Iterable[Floats]:
@@ -58,6 +62,12 @@ def listen_or_recall(signal: Signal) -> Iterable[Floats]:
     return [output]
 
 
+@cache
+def _matrix_threads() -> ThreadpoolController:
+    """On a busy computer, threads that share these small products mostly wait for each other."""
+    return ThreadpoolController().select(user_api="blas")
+
+
 def _features(signal: Signal) -> Iterator[Floats]:
     reach = frontend.LEVEL_CONTEXT_FRAMES
     for power in _with_context(_power(resampled(signal, frontend.RATE)), reach):
@@ -70,7 +80,9 @@ def _power(signal: Signal) -> Iterator[Floats]:
     for first in range(0, steps, BLOCK_STEPS):
         stop = min(first + BLOCK_STEPS, steps)
         samples = read_padded(signal, first * STEP - OVERHANG, stop * STEP + OVERHANG)
-        yield frontend.band_power(np.clip(samples, -_LOUDEST_SAMPLE, _LOUDEST_SAMPLE))
+        with _matrix_threads().limit(limits=1):
+            power = frontend.band_power(np.clip(samples, -_LOUDEST_SAMPLE, _LOUDEST_SAMPLE))
+        yield power
 
 
 def _with_context(rows: Iterable[Floats], reach: int) -> Iterator[Floats]:

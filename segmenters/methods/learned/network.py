@@ -23,6 +23,8 @@ FRAME_MULTIPLE = 4
 CONTEXT_FRAMES = 4 * sum(CONTEXT_DILATIONS) + 2 * sum(DOWN_DILATIONS + UP_DILATIONS) + 8
 """No output depends on a frame further away than this."""
 
+_CACHE_SIZED_ROWS = 384
+
 
 def load_weights(path: Path) -> Weights:
     with np.load(path, allow_pickle=False) as stored:
@@ -46,12 +48,18 @@ def predict(features: Floats, weights: Weights) -> Floats:
             x += _rectify(layer(f"{name}.{index}", x, dilation))
         return x
 
-    # Every 20 ms has ten patches of 4 frames by 8 bands, and then four groups of 4 patches.
+    def spectrum(first: int) -> Floats:
+        """Every 20 ms has ten patches of 4 frames by 8 bands, and then four groups of 4 patches."""
+        lead = min(first, 1)
+        part = patches[first - lead : first + _CACHE_SIZED_ROWS + 1]
+        x = _rectify(layer("stem", part.reshape(-1, 32))).reshape(len(part), 5, -1)
+        x = np.concatenate([x[:, :-1], x[:, 1:]], axis=2).reshape(4 * len(part), -1)
+        x = _rectify(layer("spectral", x, 4)).reshape(len(part), -1)
+        return _rectify(layer("gather", x[lead : lead + _CACHE_SIZED_ROWS]))
+
     patches = sliding_window_view(np.pad(features, ((1, 1), (2, 2))), (4, 8))[::2, ::4]
-    x: Floats = _rectify(layer("stem", patches.reshape(-1, 32))).reshape(frames // 2, 5, -1)
-    x = np.concatenate([x[:, :-1], x[:, 1:]], axis=2).reshape(frames * 2, -1)
-    x = _rectify(layer("spectral", x, 4)).reshape(frames // 2, -1)
-    x = residuals("down", DOWN_DILATIONS, _rectify(layer("gather", x)))
+    x = np.concatenate([spectrum(first) for first in range(0, len(patches), _CACHE_SIZED_ROWS)])
+    x = residuals("down", DOWN_DILATIONS, x)
     wide = _rectify(layer("halve", x.reshape(frames // 4, -1)))
     x += np.repeat(residuals("context", CONTEXT_DILATIONS, wide), 2, axis=0)
     x = residuals("up", UP_DILATIONS, x)
