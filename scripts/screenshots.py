@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from annotator.ui.application import prepare_application
 from annotator.ui.window import MainWindow
-from annotator.workflows.demo import build_demo
+from annotator.workflows.demo.building import build_demo
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 PAGES = {"annotate": "Annotate", "listen": "Listen", "gold": "Gold standard", "results": "Results"}

@@ -9,7 +9,7 @@ import click
 from annotator.classifier.models import CLASSIFIERS
 from annotator.classifier.selection import FEATURE_SETS
 from annotator.cli.options import PATH
-from annotator.workflows.suggesting_options import DEFAULT_OPTIONS, SuggestOptions
+from annotator.workflows.suggesting.options import DEFAULT_OPTIONS, SuggestOptions
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -7,8 +7,8 @@ from annotator.editor.lanes import Lane, Mark
 from annotator.model.records import Recording
 from annotator.model.span import Span
 from annotator.workflows.runs import Recipe
-from annotator.workflows.viewing import same_audio
-from annotator.workflows.viewing_preview import Preview
+from annotator.workflows.viewing.opened import same_audio
+from annotator.workflows.viewing.preview import Preview
 from segmenters.findings import Segment, Segmentation, Threshold
 
 PREVIEW = "preview"

@@ -23,7 +23,7 @@ from annotator.workflows.results.evaluation import evaluate
 from annotator.workflows.runs import propose, recipe_for, store_run
 from annotator.workflows.sources import source_events
 from annotator.workflows.studies import open_study
-from annotator.workflows.tuning import FOLDS, tune
+from annotator.workflows.tuning.tune import FOLDS, tune
 from segmenters import METHODS, Segment, Segmentation
 from segmenters.methods.energy_pair import phase_examples
 from segmenters.methods.phases import write_examples

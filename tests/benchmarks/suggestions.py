@@ -24,10 +24,10 @@ from annotator.workflows.adding import new_study
 from annotator.workflows.recordings import audio_path, open_recording, recordings
 from annotator.workflows.runs import recipe_for, store_run
 from annotator.workflows.studies import add_labels, open_study
-from annotator.workflows.suggesting import suggest
-from annotator.workflows.suggesting_comparison import compare_classifiers, try_in_noise
-from annotator.workflows.suggesting_options import SuggestOptions
-from annotator.workflows.suggesting_tables import comparison_table, noise_tables
+from annotator.workflows.suggesting.comparison import compare_classifiers, try_in_noise
+from annotator.workflows.suggesting.options import SuggestOptions
+from annotator.workflows.suggesting.suggest import suggest
+from annotator.workflows.suggesting.tables import comparison_table, noise_tables
 from segmenters import Segment, Segmentation, compute_tracks
 
 LABELS = {

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from annotator.workflows.demo import build_demo
+from annotator.workflows.demo.building import build_demo
 from annotator.workflows.studies import open_study
 
 

@@ -11,9 +11,9 @@ from annotator.model.progress import part_of
 from annotator.report.document import Block, Text
 from annotator.report.files import with_suffix
 from annotator.report.terminal import plain_text
-from annotator.workflows import suggesting_tables as tables
 from annotator.workflows.studies import open_study
-from annotator.workflows.suggesting_comparison import (
+from annotator.workflows.suggesting import tables
+from annotator.workflows.suggesting.comparison import (
     ClassifierComparison,
     NoiseTest,
     compare_classifiers,

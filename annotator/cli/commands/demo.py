@@ -5,7 +5,7 @@ import click
 from annotator.cli.console import progress_bar, say
 from annotator.cli.options import PATH
 from annotator.cli.window import open_window
-from annotator.workflows.demo import build_demo
+from annotator.workflows.demo.building import build_demo
 from annotator.workflows.studies import open_study
 
 

@@ -10,8 +10,8 @@ from annotator.cli.options import json_option, study_argument
 from annotator.formats.table_writer import write_rows
 from annotator.model.text import counted
 from annotator.workflows.studies import open_study
-from annotator.workflows.suggesting import clear_suggestions, suggest
-from annotator.workflows.suggesting_tables import SUGGESTION_HEADER, suggestion_rows
+from annotator.workflows.suggesting.suggest import clear_suggestions, suggest
+from annotator.workflows.suggesting.tables import SUGGESTION_HEADER, suggestion_rows
 
 
 @click.command()

@@ -9,8 +9,15 @@ from annotator.report.document import Text
 from annotator.report.terminal import plain_text
 from annotator.stats.matching import DEFAULT_RULE, MatchRule
 from annotator.workflows.studies import open_study
-from annotator.workflows.tuning import FOLDS, PRESET_NAME, Tuning, preset_name, save_preset, tune
-from annotator.workflows.tuning_tables import tuning_tables
+from annotator.workflows.tuning.tables import tuning_tables
+from annotator.workflows.tuning.tune import (
+    FOLDS,
+    PRESET_NAME,
+    Tuning,
+    preset_name,
+    save_preset,
+    tune,
+)
 from segmenters.registry import DEFAULT_METHOD, METHODS
 
 

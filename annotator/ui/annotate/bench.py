@@ -18,7 +18,7 @@ from annotator.ui.context import Context
 from annotator.ui.timeline.playing import Playing
 from annotator.ui.timeline.scene import Stretch
 from annotator.ui.timeline.timeline import Timeline
-from annotator.workflows.viewing import same_audio
+from annotator.workflows.viewing.opened import same_audio
 from segmenters.findings import Threshold
 from segmenters.signal import Signal as Sound
 

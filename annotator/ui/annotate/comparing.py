@@ -12,7 +12,7 @@ from annotator.ui.annotate.bench import Bench
 from annotator.ui.tasks import Task
 from annotator.workflows.recordings import audio_path
 from annotator.workflows.runs import Recipe
-from annotator.workflows.viewing import SHORT_FRAMES, same_audio
+from annotator.workflows.viewing.opened import SHORT_FRAMES, same_audio
 from segmenters.findings import Threshold
 
 GOLD = "gold standard"

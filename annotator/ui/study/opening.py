@@ -45,7 +45,7 @@ def _open(window: "MainWindow") -> None:
 
 def _demo(window: "MainWindow") -> None:
     def build(progress: Progress) -> Path:
-        from annotator.workflows.demo import build_demo
+        from annotator.workflows.demo.building import build_demo
 
         return build_demo(default_demo_folder(), progress)
 

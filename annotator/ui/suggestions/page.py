@@ -20,16 +20,16 @@ from annotator.ui.suggestions.views import ListView, MapView, Picked, Picker, Sh
 from annotator.ui.table_block import TableBlock, notes_label
 from annotator.ui.tasks import Result, Task
 from annotator.ui.widgets import EmptyState, button, label
-from annotator.workflows import suggesting
-from annotator.workflows import suggesting_tables as tables
-from annotator.workflows.suggesting import Suggested, Suggestions
-from annotator.workflows.suggesting_comparison import (
+from annotator.workflows.suggesting import suggest as suggesting
+from annotator.workflows.suggesting import tables
+from annotator.workflows.suggesting.comparison import (
     ClassifierComparison,
     NoiseTest,
     compare_classifiers,
     try_in_noise,
 )
-from annotator.workflows.suggesting_examples import reviewed_events, shortfall
+from annotator.workflows.suggesting.examples import reviewed_events, shortfall
+from annotator.workflows.suggesting.suggest import Suggested, Suggestions
 
 _SIDE_WIDTH_PX = 280
 _NO_SCORES = "No comparison yet", "Try seven classifiers on events that they were not trained on."

@@ -12,8 +12,8 @@ from annotator.model.text import counted
 from annotator.ui.suggestions.event_map import EventMap
 from annotator.ui.table import TextTable
 from annotator.ui.widgets import ElidedLabel, EmptyState, button, label, row
-from annotator.workflows.suggesting import Suggested
-from annotator.workflows.suggesting_comparison import ClassifierComparison
+from annotator.workflows.suggesting.comparison import ClassifierComparison
+from annotator.workflows.suggesting.suggest import Suggested
 
 _LIST_HEADER = ("Confidence", "Suggested label", "Recording", "Start (s)", "Length (s)", "Run")
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QS
 
 from annotator.model.errors import CoughmarkError
 from annotator.ui.timeline.colours import colours_for, tint
-from annotator.workflows.viewing import OpenRecording
+from annotator.workflows.viewing.opened import OpenRecording
 
 _MOST_OFFERS = 2
 

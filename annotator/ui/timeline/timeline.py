@@ -21,7 +21,7 @@ from annotator.ui.timeline.notice import AudioNotice, Offer
 from annotator.ui.timeline.overview import Overview
 from annotator.ui.timeline.scene import GUTTER_PX, SIGNAL_TITLES, Scene, Stretch
 from annotator.workflows.recordings import audio_path, verify
-from annotator.workflows.viewing import OpenRecording
+from annotator.workflows.viewing.opened import OpenRecording
 from segmenters.findings import Threshold
 
 FIRST_VIEW_S = 15

@@ -10,8 +10,8 @@ from annotator.ui.context import Context
 from annotator.ui.table_block import TableBlock, notes_label
 from annotator.ui.widgets import FormDialog, label
 from annotator.workflows.runs import Proposed, propose
-from annotator.workflows.tuning import Tuning, preset_name, preset_names, save_preset, tune
-from annotator.workflows.tuning_tables import tuning_tables
+from annotator.workflows.tuning.tables import tuning_tables
+from annotator.workflows.tuning.tune import Tuning, preset_name, preset_names, save_preset, tune
 from segmenters.registry import METHODS
 
 _INTRO = (

@@ -8,7 +8,7 @@ from annotator.model.errors import Cancelled
 from annotator.model.records import Proposal, Rater, Recording, Run
 from annotator.model.span import Span
 from annotator.model.work import Annotation, Finished
-from annotator.workflows.demo import build_demo
+from annotator.workflows.demo.building import build_demo
 from annotator.workflows.gold import gold_standard
 from annotator.workflows.review import tallies
 from annotator.workflows.studies import find_named, open_study

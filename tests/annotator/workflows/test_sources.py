@@ -9,7 +9,7 @@ from annotator.workflows.gold import gold_standard
 from annotator.workflows.review import Review
 from annotator.workflows.sources import GOLD, Source, source_events
 from annotator.workflows.studies import find_named
-from annotator.workflows.suggesting_examples import reviewed_events
+from annotator.workflows.suggesting.examples import reviewed_events
 from tests.support.results import COUGHS, mark
 
 SOURCES = pytest.mark.parametrize("source", [GOLD, Source("rater", "A")], ids=["gold", "rater"])

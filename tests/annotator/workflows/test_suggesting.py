@@ -11,13 +11,14 @@ from annotator.model.errors import CoughmarkError
 from annotator.model.records import Proposal, Rater, Recording, Run, Suggestion
 from annotator.model.span import Span
 from annotator.model.work import Annotation, Finished, Verdict
-from annotator.workflows import parallel, suggesting_examples
+from annotator.workflows import parallel
 from annotator.workflows.recordings import audio_path, recordings
 from annotator.workflows.review import Review
 from annotator.workflows.runs import propose, recipe_for
-from annotator.workflows.suggesting import stored_suggestions, suggest, unreviewed
-from annotator.workflows.suggesting_examples import reviewed_events, training_set
-from annotator.workflows.suggesting_options import SuggestOptions
+from annotator.workflows.suggesting import examples as suggesting_examples
+from annotator.workflows.suggesting.examples import reviewed_events, training_set
+from annotator.workflows.suggesting.options import SuggestOptions
+from annotator.workflows.suggesting.suggest import stored_suggestions, suggest, unreviewed
 from tests.support.jobs import halve
 
 

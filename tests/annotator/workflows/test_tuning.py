@@ -11,13 +11,13 @@ from annotator.model.records import Preset, Rater
 from annotator.model.span import Span
 from annotator.model.work import Annotation, Finished
 from annotator.stats.folds import deal_folds
-from annotator.workflows import tuning_trials
 from annotator.workflows.adding import new_study
 from annotator.workflows.recordings import audio_path, recordings
 from annotator.workflows.results.evaluation import evaluate
 from annotator.workflows.runs import propose, recipe_for
 from annotator.workflows.studies import open_study
-from annotator.workflows.tuning import save_preset, tune
+from annotator.workflows.tuning import trials as tuning_trials
+from annotator.workflows.tuning.tune import save_preset, tune
 from segmenters import METHODS
 from segmenters.methods.phases import read_examples
 from tests.support.bursts import bursts

@@ -7,10 +7,11 @@ import pytest
 import soundfile
 
 from annotator.audio import cache
-from annotator.workflows import viewing, viewing_preview
 from annotator.workflows.adding import add_recordings
 from annotator.workflows.recordings import audio_path, open_recording, recordings
 from annotator.workflows.runs import recipe_for
+from annotator.workflows.viewing import opened as viewing
+from annotator.workflows.viewing import preview as viewing_preview
 from segmenters import METHODS
 from tests.support.bursts import bursts
 

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QApplication
 from annotator.audio import cache
 from annotator.model.records import Assignment, Rater
 from annotator.model.span import Span
-from annotator.workflows import viewing
 from annotator.workflows.adding import new_study
 from annotator.workflows.recordings import recordings
 from annotator.workflows.studies import change_settings, open_study
+from annotator.workflows.viewing import opened as viewing
 from tests.support.annotating import click, click_button, drag, wait_for_silence
 from tests.support.studies import RATE, write_bursts
 

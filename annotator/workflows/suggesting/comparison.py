@@ -21,8 +21,8 @@ from annotator.stats.axis import Floats, Ints
 from annotator.stats.bootstrap import cluster_sums, divide, resample, with_interval
 from annotator.store.study import Study
 from annotator.workflows.parallel import map_files, same_workers
-from annotator.workflows.suggesting_examples import TrainingSet, training_set
-from annotator.workflows.suggesting_options import DEFAULT_OPTIONS, SuggestOptions
+from annotator.workflows.suggesting.examples import TrainingSet, training_set
+from annotator.workflows.suggesting.options import DEFAULT_OPTIONS, SuggestOptions
 
 Result = TypeVar("Result")
 

@@ -18,8 +18,8 @@ from annotator.stats.bootstrap import Sampling, Unit
 from annotator.store.study import Study
 from annotator.workflows.sources import Source, label_name, source_events
 from annotator.workflows.studies import labels
-from annotator.workflows.suggesting_audio import describe_pieces
-from annotator.workflows.suggesting_options import SuggestOptions
+from annotator.workflows.suggesting.audio import describe_pieces
+from annotator.workflows.suggesting.options import SuggestOptions
 
 MIN_EXAMPLES = 5
 MOST_EXAMPLES = 1000

@@ -27,8 +27,8 @@ from annotator.workflows.runs import Recipe, recipe_for
 from annotator.workflows.segmenting import configured
 from annotator.workflows.sources import RecordingEvents, source_events
 from annotator.workflows.studies import checked_name, unused_name
-from annotator.workflows.tuning_search import search
-from annotator.workflows.tuning_trials import Trials
+from annotator.workflows.tuning.search import search
+from annotator.workflows.tuning.trials import Trials
 from segmenters.methods.energy_pair import EnergyPairParameters
 from segmenters.methods.phases import write_examples
 from segmenters.parameters import Parameters, Value

@@ -17,8 +17,8 @@ from annotator.model.progress import Progress
 from annotator.model.records import Recording
 from annotator.workflows.recordings import open_verified
 from annotator.workflows.runs import Recipe
-from annotator.workflows.viewing import SHORT_FRAMES
-from annotator.workflows.viewing_jobs import Job, ProcessJob, ThreadJob
+from annotator.workflows.viewing.jobs import Job, ProcessJob, ThreadJob
+from annotator.workflows.viewing.opened import SHORT_FRAMES
 from annotator.workflows.watched import WatchedSignal
 from segmenters.findings import Detail, Finding, Segment, Segmentation, Threshold
 from segmenters.registry import get_method

@@ -8,10 +8,10 @@ from annotator.classifier.models import CLASSIFIERS
 from annotator.classifier.protocols import PROTOCOLS
 from annotator.formats.table_writer import Cell
 from annotator.report.document import Column, Marked, Table
-from annotator.workflows.suggesting import Suggested
-from annotator.workflows.suggesting_comparison import ClassifierComparison, NoiseTest
-from annotator.workflows.suggesting_examples import TrainingSet
-from annotator.workflows.suggesting_options import SuggestOptions
+from annotator.workflows.suggesting.comparison import ClassifierComparison, NoiseTest
+from annotator.workflows.suggesting.examples import TrainingSet
+from annotator.workflows.suggesting.options import SuggestOptions
+from annotator.workflows.suggesting.suggest import Suggested
 
 METRICS = tuple(field.name for field in fields(Metrics))
 PROTOCOL_METRICS = ("sensitivity", "specificity", "accuracy", "f1")

@@ -20,7 +20,7 @@ from annotator.stats.axis import Floats, Mask
 from annotator.store.study import Study
 from annotator.workflows.parallel import map_files
 from annotator.workflows.recordings import audio_path, open_verified
-from annotator.workflows.suggesting_options import SuggestOptions
+from annotator.workflows.suggesting.options import SuggestOptions
 from segmenters.features.mel import EVENT_RATE
 
 LONGEST_EVENT_S = 30

@@ -27,10 +27,10 @@ from annotator.store.study import Study
 from annotator.workflows.parallel import same_workers
 from annotator.workflows.recordings import recordings
 from annotator.workflows.studies import find_named
-from annotator.workflows.suggesting_audio import describe_pieces
-from annotator.workflows.suggesting_comparison import ClassifierScore, classifier_score, computed
-from annotator.workflows.suggesting_examples import TrainingSet, training_set
-from annotator.workflows.suggesting_options import DEFAULT_OPTIONS, SuggestOptions
+from annotator.workflows.suggesting.audio import describe_pieces
+from annotator.workflows.suggesting.comparison import ClassifierScore, classifier_score, computed
+from annotator.workflows.suggesting.examples import TrainingSet, training_set
+from annotator.workflows.suggesting.options import DEFAULT_OPTIONS, SuggestOptions
 
 
 class Suggested(NamedTuple):

@@ -1,7 +1,7 @@
 """A tuning's result as tables, for the window and the terminal."""
 
 from annotator.report.document import Column, Table
-from annotator.workflows.tuning import Tuning
+from annotator.workflows.tuning.tune import Tuning
 from segmenters.parameters import Value
 
 

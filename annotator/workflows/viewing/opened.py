@@ -21,7 +21,7 @@ from annotator.audio.summaries_chunks import (
 from annotator.model.errors import CoughmarkError
 from annotator.model.records import Recording
 from annotator.workflows.recordings import open_verified, verify
-from annotator.workflows.viewing_jobs import ProcessJob
+from annotator.workflows.viewing.jobs import ProcessJob
 from segmenters.signal import Samples, Signal
 
 SHORT_FRAMES = 3_000_000

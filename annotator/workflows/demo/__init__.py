@@ -1,0 +1,1 @@
+"""The demo study, with its simulated raters and listening test."""

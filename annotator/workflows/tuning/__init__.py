@@ -1,0 +1,1 @@
+"""Tuning a method's parameters on a study's gold standard."""

@@ -1,0 +1,1 @@
+"""What the window does beside drawing: opening a recording and previewing a method."""
