@@ -14,7 +14,7 @@ from annotator.classifier.examples import Examples, held_out_sets
 from annotator.classifier.metrics import measure
 from annotator.classifier.models import Model
 from annotator.classifier.selection import columns_for
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress
 from annotator.stats.axis import Floats, Ints, Mask
 from annotator.stats.estimate import Estimate, ratio
 
@@ -52,12 +52,10 @@ def run_protocols(
 ) -> tuple[ProtocolScore, ...]:
     examples = replace(examples, groups=people)
     scores = []
-    for number, name in enumerate(PROTOCOLS):
-        step = part_of(progress, number / len(PROTOCOLS), (number + 1) / len(PROTOCOLS))
+    for name, step in in_steps(list(PROTOCOLS), progress):
         splits = list(splits_of(name, examples, seed))
         shares = np.zeros((*examples.noisy.shape[:2], examples.label_count))
-        for index, (training, test) in enumerate(splits):
-            split = part_of(step, index / len(splits), (index + 1) / len(splits))
+        for (training, test), split in in_steps(splits, step):
             split(0, f"Testing {name}")
             rows = examples.rows(training, clean=name == "GRM", noisy=name != "GRM")
             columns = columns_for(feature_set, rows, seed, split)

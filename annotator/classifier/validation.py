@@ -12,7 +12,7 @@ import numpy as np
 from annotator.classifier.examples import Examples, held_out_sets
 from annotator.classifier.models import Model
 from annotator.classifier.selection import Columns, columns_for
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress, part_of
 from annotator.stats.axis import Floats, Ints
 
 FOLDS = 10
@@ -37,8 +37,7 @@ def cross_validate(
     shares = {name: np.empty((len(examples.labels), examples.label_count)) for name in classifiers}
     tests = held_out_sets(examples.labels, examples.groups, FOLDS, seed)
     columns = []
-    for number, test in enumerate(tests):
-        fold = part_of(progress, number / len(tests), (number + 1) / len(tests))
+    for test, fold in in_steps(tests, progress):
         training = examples.rows(~test)
         columns.append(columns_for(feature_set, training, seed, part_of(fold, 0, 0.5)))
         for index, name in enumerate(classifiers):

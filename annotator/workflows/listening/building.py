@@ -6,7 +6,7 @@ from pathlib import Path
 
 from annotator.model.errors import file_error
 from annotator.model.ids import derived_id, new_id
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress
 from annotator.model.records import ListeningItem, ListeningTest, Proposal, Run
 from annotator.model.text import counted, name_key, now
 from annotator.model.work import Verdict
@@ -50,10 +50,7 @@ def build_test(
     """Each run and each folder is a method, and gives all its clips or a `sample` of so many."""
     _check(study, bool(runs or folders), sample, seed, repeat_share)
     _free_name(study, name)
-    read = [
-        read_folder(study, folder, part_of(progress, n / len(folders), (n + 1) / len(folders)))
-        for n, folder in enumerate(folders)
-    ]
+    read = [read_folder(study, folder, step) for folder, step in in_steps(folders, progress)]
     with study.change("Build a listening test") as writer:
         test = ListeningTest(new_id(), _free_name(study, name), seed, repeat_share, now())
         methods = {run.id: run for run in [*runs, *(store_folder(study, each) for each in read)]}

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from annotator.model.errors import CoughmarkError
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress
 from annotator.model.records import Recording
 from annotator.stats.ashby import AshbyChecks, Sound, ashby_checks
 from annotator.stats.disputes import Event
@@ -84,8 +84,7 @@ def _measure(job: _Job, progress: Progress) -> dict[str, RecordingSnr]:
     with open_verified(job.path, job.recording) as audio:
         short = audio.frames <= _MOST_SAMPLES_HELD
         signal = ArraySignal(audio.read(0, audio.frames), audio.rate) if short else audio
-        for number, (name, events) in enumerate(job.events.items()):
-            step = part_of(progress, number / len(job.events), (number + 1) / len(job.events))
+        for (name, events), step in in_steps(list(job.events.items()), progress):
             clips = [event.span for event in events if event.label == job.label]
             snrs[name] = recording_snr(signal, clips, [event.span for event in events], step)
     return snrs

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress, part_of
 from annotator.model.text import counted
 from annotator.report.document import Document, Note, Section, Text
 from annotator.report.files import page_path, save_page
@@ -28,10 +28,9 @@ def study_document(
     progress: Progress = no_progress,
 ) -> Document:
     """A topic with nothing to show is left out; if all are, the first says what to do."""
-    sections = []
-    for number, topic in enumerate(topics):
-        step = part_of(progress, number / len(topics), (number + 1) / len(topics))
-        sections.append(catalogue.section(topic, results, step))
+    sections = [
+        catalogue.section(topic, results, step) for topic, step in in_steps(topics, progress)
+    ]
     notes = [SIMULATED] * results.simulated + left_out_notes(results.left_out)
     if conflicts := len(list_conflicts(results.study)):
         notes.append(

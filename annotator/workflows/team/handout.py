@@ -11,7 +11,7 @@ from pathlib import Path
 
 from annotator.formats.atomic import write_file
 from annotator.model.errors import file_error
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress, part_of
 from annotator.model.records import (
     Analysis,
     Assignment,
@@ -132,13 +132,12 @@ def hand_out_each(
 ) -> list[HandedOut]:
     """A new folder in `parent` for each rater. An earlier copy there is never touched."""
     made = []
-    for number, rater in enumerate(raters):
+    for rater, step in in_steps(raters, progress):
         try:
             taken = [entry.name for entry in parent.iterdir()] if parent.exists() else []
         except OSError as error:
             raise file_error(parent, error) from error
         folder = parent / unused_name(safe_file_name(rater.name), taken)
-        step = part_of(progress, number / len(raters), (number + 1) / len(raters))
         made.append(
             hand_out(study, rater.name, folder, with_suggestions=with_suggestions, progress=step)
         )

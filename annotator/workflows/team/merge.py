@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from annotator.model.errors import Cancelled, CoughmarkError, file_error
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress, part_of
 from annotator.model.records import Label, ListeningTest, Rater, Record, Recording, Run
 from annotator.model.text import counted, now
 from annotator.model.work import Annotation, Finished, Verdict
@@ -107,8 +107,7 @@ def merge(
             files += _study_files(study, given)
         except CoughmarkError as error:
             problems.append(str(error))
-    for number, path in enumerate(files):
-        step = part_of(progress, number / len(files), (number + 1) / len(files))
+    for number, (path, step) in enumerate(in_steps(files, progress)):
         try:
             step(0, f"Checking {path.name}")
             history = read_returned(study, path, ignore_edits=ignore_edits)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from annotator.model.progress import Progress, part_of
+from annotator.model.progress import Progress, in_steps, part_of
 from annotator.stats.axis import Ints, Mask
 from segmenters.parameters import Parameters, Value
 
@@ -30,13 +30,10 @@ def search(
     best = [start] * len(training_sets)
     for shares in _SWEEP_SHARES:
         sweep, before = part_of(progress, *shares), best
-        for step, (name, values) in enumerate(grid.items()):
+        for (name, values), step in in_steps(list(grid.items()), sweep):
             # The present setting comes first, so that it wins a tie.
             choices = [[now, *(now.replace({name: value}) for value in values)] for now in best]
-            counts = measure(
-                [setting for own in choices for setting in own],
-                part_of(sweep, step / len(grid), (step + 1) / len(grid)),
-            )
+            counts = measure([setting for own in choices for setting in own], step)
             best = [
                 own[int(np.argmax([_f1(counts[setting][:, training]) for setting in own]))]
                 for own, training in zip(choices, training_sets, strict=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from annotator.model.errors import CoughmarkError
-from annotator.model.progress import Progress, part_of
+from annotator.model.progress import Progress, in_steps
 from annotator.model.records import Recording
 from annotator.model.span import Span
 from annotator.stats.axis import Ints, Mask, on_axis, placed, span_array
@@ -127,8 +127,7 @@ def _segment(
     """Of the whole recording, however little of it was heard, since levels depend on all of it."""
     method, found = get_method(name), []
     with _opened(job) as signal:
-        for index, setting in enumerate(settings):
-            step = part_of(progress, index / len(settings), (index + 1) / len(settings))
+        for setting, step in in_steps(settings, progress):
             held = isinstance(signal, HeldSignal)
             watched = signal if held else WatchedSignal(signal, step, method.passes)
             segments = method.segment(watched, setting).segments

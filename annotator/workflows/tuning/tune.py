@@ -11,7 +11,7 @@ import numpy as np
 
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.ids import new_id
-from annotator.model.progress import Progress, no_progress, part_of
+from annotator.model.progress import Progress, in_steps, no_progress, part_of
 from annotator.model.records import COUGH, Preset
 from annotator.model.text import counted
 from annotator.stats.axis import Mask
@@ -182,8 +182,7 @@ def _readable(
             "floor, and there are none yet",
         )
     readable, problems = [], []
-    for index, each in enumerate(heard):
-        step = part_of(progress, index / len(heard), (index + 1) / len(heard))
+    for each, step in in_steps(heard, progress):
         step(0, "Opening the audio")
         try:
             open_recording(study, each.recording, step).close()

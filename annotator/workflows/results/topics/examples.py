@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from annotator.model.errors import CoughmarkError
-from annotator.model.progress import Progress, part_of
+from annotator.model.progress import Progress, in_steps, part_of
 from annotator.model.span import Span
 from annotator.report.charts import Waveform
 from annotator.report.document import Block, Figure, Place
@@ -56,8 +56,7 @@ def example_blocks(results: Results, progress: Progress) -> list[Block]:
     rows += [_by_listening(group) for group in groups if group.test or group.run_id not in scored]
     blocks: list[Block] = []
     problems: dict[str, CoughmarkError] = {}
-    for number, row in enumerate(rows, 1):
-        step = part_of(part_of(progress, 0.5, 1), (number - 1) / len(rows), number / len(rows))
+    for number, (row, step) in enumerate(in_steps(rows, part_of(progress, 0.5, 1)), 1):
         drawn = []
         for example in row.examples:
             step(0, "Reading waveforms")
