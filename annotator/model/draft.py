@@ -7,10 +7,9 @@ from dataclasses import replace
 from annotator.model.ids import derived_id, new_id
 from annotator.model.records import Proposal, Record
 from annotator.model.sheet import Edit, Sheet
-from annotator.model.span import Span
+from annotator.model.span import SAME_EVENT_IOU, Span
 from annotator.model.work import Annotation, Reason, Source, Verdict, verdict_id
 
-SAME_EVENT_IOU = 0.5
 _LONGEST_HOST = 10
 """An annotation is looked for up to so many of a proposal's lengths before it."""
 

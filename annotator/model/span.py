@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+SAME_EVENT_IOU = 0.5
+"""Two spans that overlap this much mean one event, in editing, merging and the consensus."""
+
 
 class Span(NamedTuple):
     start: int

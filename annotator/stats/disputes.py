@@ -13,11 +13,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from annotator.model.ids import derived_id
-from annotator.model.span import Span
+from annotator.model.span import SAME_EVENT_IOU, Span
 from annotator.model.work import Annotation, Decision
 from annotator.stats.axis import Ints, span_array
 from annotator.stats.coverage import holds
-from annotator.stats.grouping import SAME_EVENT_IOU
 
 Kind = Literal["split or merged", "label", "unsure", "missed", "edges far apart", "changed"]
 """`changed`: the lead had decided here, and the raters' work has changed since."""

@@ -11,10 +11,8 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from operator import attrgetter
 
-from annotator.model.span import Span
+from annotator.model.span import SAME_EVENT_IOU, Span
 from annotator.model.work import Annotation
-
-SAME_EVENT_IOU = 0.5
 
 Group = list[Annotation]
 Place = list[Group]

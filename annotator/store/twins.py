@@ -9,7 +9,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from annotator.model.draft import SAME_EVENT_IOU
+from annotator.model.span import SAME_EVENT_IOU
 from annotator.model.work import Annotation
 from annotator.store.merging import record_of
 from annotator.store.returned import History

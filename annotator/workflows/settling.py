@@ -9,10 +9,9 @@ from annotator.model.history import LEAD, Reversal
 from annotator.model.ids import derived_id
 from annotator.model.records import COUGH, Rater, Recording
 from annotator.model.sheet import Edit
-from annotator.model.span import Span
+from annotator.model.span import SAME_EVENT_IOU, Span
 from annotator.model.work import Annotation, Decision
 from annotator.stats.disputes import Dispute
-from annotator.stats.grouping import SAME_EVENT_IOU
 from annotator.store import undo
 from annotator.store.study import Study
 from annotator.workflows.gold import (

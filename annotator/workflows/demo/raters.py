@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from numpy.random import Generator
 
 from annotator.model.records import COUGH, Proposal, Rater, Recording, Run
-from annotator.model.span import Span
+from annotator.model.span import SAME_EVENT_IOU, Span
 from annotator.model.work import Annotation, Reason
 from annotator.store.study import Study
 from annotator.workflows.review import Review
@@ -106,7 +106,9 @@ class SimulatedRater:
 
     def _judge(self, proposal: Proposal) -> None:
         reason = self._fault(proposal)
-        annotated = any(a.span.iou(proposal.span) >= 0.5 for a in self._sheet.annotations.values())
+        annotated = any(
+            a.span.iou(proposal.span) >= SAME_EVENT_IOU for a in self._sheet.annotations.values()
+        )
         answers = self._sheet.answers_to(proposal)
         if reason:
             self._save(self._rules.reject(proposal, reason))
@@ -132,7 +134,7 @@ class SimulatedRater:
 
     def _annotation_of(self, event: Heard) -> Annotation | None:
         mine = self._sheet.annotations.values()
-        return next((each for each in mine if each.span.iou(event.span) >= 0.5), None)
+        return next((each for each in mine if each.span.iou(event.span) >= SAME_EVENT_IOU), None)
 
     def _distance_s(self, one: Span, other: Span) -> float:
         return max(abs(one.start - other.start), abs(one.end - other.end)) / self._recording.rate

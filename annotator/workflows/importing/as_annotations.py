@@ -5,10 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from annotator.model.draft import SAME_EVENT_IOU
 from annotator.model.ids import derived_id
 from annotator.model.records import Rater, Recording
-from annotator.model.span import Span
+from annotator.model.span import SAME_EVENT_IOU, Span
 from annotator.model.text import counted, some_of
 from annotator.model.work import Annotation, Finished, finished_id
 from annotator.store.deletions import deleted_by_raters
