@@ -151,3 +151,13 @@ class Suggestion(Record):
     label: str
     confidence: float
     classifier: str
+
+
+NOUNS: dict[type[Record], str] = {
+    Rater: "rater",
+    Label: "label",
+    Run: "run",
+    ListeningTest: "listening test",
+    Recording: "recording",
+}
+"""What messages call the records that have a name."""

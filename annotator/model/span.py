@@ -79,3 +79,7 @@ def intersection(spans: Iterable[Span], others: Iterable[Span]) -> list[Span]:
     """The samples in both."""
     whole = union(spans)
     return difference(whole, difference(whole, others))
+
+
+def span_words(span: Span, rate: int) -> str:
+    return "{:.3f}–{:.3f} s".format(*span.seconds(rate))

@@ -44,3 +44,26 @@ def some_of(names: Iterable[str], most: int = 5) -> str:
 def now() -> str:
     """The present in UTC, in a form that sorts as text."""
     return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
+def duration_words(seconds: float) -> str:
+    """`42.0 s`, `12.5 min`, `7.25 h`."""
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.2f} h"
+
+
+def rough_duration_words(seconds: float) -> str:
+    """`45 s`, `12 min`, `3 h 05 min`: an amount of work, never a figure."""
+    if seconds < 99.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def moment_words(stamp: str) -> str:
+    """A stored time on this machine's clock, to the minute."""
+    try:
+        return f"{datetime.fromisoformat(stamp).astimezone():%Y-%m-%d %H:%M}"
+    except (ValueError, OverflowError, OSError):
+        return stamp

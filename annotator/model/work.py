@@ -88,3 +88,9 @@ class Decision(Record):
     events: tuple[Mapping[str, Any], ...]
     """Each has `start`, `end` and `label`. None at all means that nothing is there."""
     from_rater_id: str | None = None
+
+
+def work_noun(record: Annotation | Verdict | Finished) -> str:
+    if isinstance(record, Verdict):
+        return "listening answer" if record.test_id else "verdict"
+    return "annotation" if isinstance(record, Annotation) else "finished mark"

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from annotator.model.errors import CoughmarkError
 from annotator.model.history import LEAD, Reversal
-from annotator.model.ids import derived_id
+from annotator.model.ids import derived_id, short_code
 from annotator.model.records import COUGH, Rater, Recording
 from annotator.model.sheet import Edit
-from annotator.model.span import SAME_EVENT_IOU, Span
+from annotator.model.span import SAME_EVENT_IOU, Span, span_words
 from annotator.model.work import Annotation, Decision
 from annotator.stats.disputes import Dispute
 from annotator.store import undo
@@ -21,7 +21,6 @@ from annotator.workflows.gold import (
     decisions_holding,
     gold_standard,
 )
-from annotator.workflows.team.wording import CODE_CHARACTERS, span_words
 
 Events = Sequence[tuple[Span, str]]
 """Spans with their labels."""
@@ -40,7 +39,7 @@ class Case(NamedTuple):
     @property
     def code(self) -> str:
         """It changes with the raters' work, so an old code never settles a new question."""
-        return derived_id(self.recording.id, self.dispute.inputs)[:CODE_CHARACTERS]
+        return short_code(self.recording.id, self.dispute.inputs)
 
     @property
     def events(self) -> list[tuple[Span, str]]:

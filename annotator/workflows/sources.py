@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from annotator.model.errors import CoughmarkError
 from annotator.model.progress import Progress, no_progress
 from annotator.model.records import COUGH, Analysis, Label, Proposal, Rater, Recording, Run
-from annotator.model.text import counted, some_of
+from annotator.model.text import counted, duration_words, some_of
 from annotator.model.work import Annotation
 from annotator.stats.coverage import Coverage, holds, seconds_in
 from annotator.stats.disputes import Event
@@ -123,13 +123,6 @@ def hearing_notes(events: SourceEvents) -> list[str]:
     if above_floor:
         notes.append(f"{duration_words(above_floor)} was heard only above the noise floor.")
     return notes
-
-
-def duration_words(seconds: float) -> str:
-    """`42.0 s`, `12.5 min`, `7.25 h`."""
-    if seconds < 120:
-        return f"{seconds:.1f} s"
-    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.2f} h"
 
 
 def _rater_events(

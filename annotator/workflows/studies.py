@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.ids import derived_id, new_id
-from annotator.model.records import COUGH, DEFAULT_LABELS, Label, ListeningTest, Rater, Run
+from annotator.model.records import COUGH, DEFAULT_LABELS, NOUNS, Label, ListeningTest, Rater, Run
 from annotator.model.text import counted, name_key, tidy
 from annotator.model.work import Annotation
 from annotator.store.study import Study
@@ -18,7 +18,6 @@ SUFFIX = ".coughmark"
 MAX_NAME_CHARACTERS = 200
 
 Named = TypeVar("Named", Rater, Run, Label, ListeningTest)
-_NOUNS = {Rater: "rater", Run: "run", Label: "label", ListeningTest: "listening test"}
 
 
 def study_path(given: str | os.PathLike[str]) -> Path:
@@ -100,7 +99,7 @@ def find_named(study: Study, record_type: type[Named], name: str) -> Named:
             return record
     known = ", ".join(record.name for record in everything)
     choices = f"it has {known}" if known else "it has none yet"
-    raise file_error(study.path, f"no {_NOUNS[record_type]} called {name!r}; {choices}")
+    raise file_error(study.path, f"no {NOUNS[record_type]} called {name!r}; {choices}")
 
 
 def unused_name(wanted: str, taken: Iterable[str]) -> str:

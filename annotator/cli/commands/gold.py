@@ -9,7 +9,7 @@ from annotator.cli.console import print_json, progress_bar, say
 from annotator.cli.options import json_option, study_argument
 from annotator.model.errors import file_error
 from annotator.model.records import Label, Rater
-from annotator.model.span import Span
+from annotator.model.span import Span, span_words
 from annotator.report.document import Column, Table
 from annotator.report.terminal import plain_text
 from annotator.store.study import Study
@@ -17,7 +17,6 @@ from annotator.workflows import settling
 from annotator.workflows.gold import gold_standard
 from annotator.workflows.settling import Case
 from annotator.workflows.studies import find_named, open_study
-from annotator.workflows.team.wording import span_words
 
 _HEADER = ("Code", "Recording", "Kind", "State", "Who", "Has")
 

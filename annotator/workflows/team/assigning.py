@@ -13,10 +13,9 @@ from annotator.model.errors import file_error
 from annotator.model.ids import derived_id
 from annotator.model.records import Assignment, Rater, Recording
 from annotator.model.span import Span
-from annotator.model.text import counted
+from annotator.model.text import counted, rough_duration_words
 from annotator.store.study import Study
 from annotator.workflows.recordings import recordings
-from annotator.workflows.team.wording import duration_words
 
 DEFAULT_OVERLAP = 0.2
 DEFAULT_STRETCH_S = 60.0
@@ -38,7 +37,7 @@ class Division:
     def lines(self) -> list[str]:
         lines = [
             f"{rater.name}: {counted(len(own), 'recording')}, "
-            + duration_words(sum(recording.duration_s for recording in own))
+            + rough_duration_words(sum(recording.duration_s for recording in own))
             for rater, own in self.by_rater.items()
         ]
         if len(self.by_rater) > 1:
@@ -63,9 +62,9 @@ class Stretches:
     def lines(self) -> list[str]:
         if not self.count:
             return ["No stretches to hear in full."]
-        share = f"{self.seconds / self.of_seconds:.1%} of {duration_words(self.of_seconds)}"
+        share = f"{self.seconds / self.of_seconds:.1%} of {rough_duration_words(self.of_seconds)}"
         stretches = counted(self.count, "stretch", "stretches")
-        return [f"{stretches} to hear in full: {duration_words(self.seconds)}, {share}."]
+        return [f"{stretches} to hear in full: {rough_duration_words(self.seconds)}, {share}."]
 
 
 def assigned_ids(study: Study, rater_id: str) -> set[str] | None:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from annotator.model.errors import file_error
 from annotator.model.history import Conflict
-from annotator.model.ids import derived_id
+from annotator.model.ids import short_code
 from annotator.model.records import COUGH, Proposal, Rater, Record, Recording
-from annotator.model.span import Span
-from annotator.model.work import Annotation, Finished, Verdict
+from annotator.model.span import Span, span_words
+from annotator.model.text import moment_words
+from annotator.model.work import Annotation, Finished, Verdict, work_noun
 from annotator.store import conflicts
 from annotator.store.study import Study
 from annotator.workflows.review import Review
-from annotator.workflows.team.wording import CODE_CHARACTERS, moment_words, span_words
 
 _HEARINGS = {"full": "heard in full", "above floor": "heard above the noise floor"}
 
@@ -85,17 +85,16 @@ def _choice(study: Study, conflict: Conflict) -> Choice | None:
     if isinstance(work, Verdict):
         proposal = study.get(Proposal, work.proposal_id)
         span = proposal.span if proposal else recording.span
-        subject = "listening answer" if work.test_id else "verdict"
     else:
-        span, subject = work.span, "annotation" if isinstance(work, Annotation) else "finished mark"
+        span = work.span
     ids = (f"{each.change.id} {each.record and each.record.id}" for each in conflict.versions)
     return Choice(
         conflict,
-        derived_id(conflict.row_id, *ids)[:CODE_CHARACTERS],
+        short_code(conflict.row_id, *ids),
         rater,
         recording,
         span,
-        "sound marked twice" if conflict.twins else subject,
+        "sound marked twice" if conflict.twins else work_noun(work),
         tuple(
             f"{_words(version.record, recording)} ({moment_words(version.change.at)})"
             for version in conflict.versions

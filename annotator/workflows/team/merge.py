@@ -7,9 +7,9 @@ from pathlib import Path
 
 from annotator.model.errors import Cancelled, CoughmarkError, file_error
 from annotator.model.progress import Progress, in_steps, no_progress, part_of
-from annotator.model.records import Label, ListeningTest, Rater, Record, Recording, Run
+from annotator.model.records import NOUNS, Label, ListeningTest, Rater, Recording, Run
 from annotator.model.text import counted, now
-from annotator.model.work import Annotation, Finished, Verdict
+from annotator.model.work import Annotation, Finished, Verdict, work_noun
 from annotator.store.backups import back_up
 from annotator.store.conflicts import list_conflicts
 from annotator.store.merging import Merged, new_revisions, record_of, take_in
@@ -18,14 +18,6 @@ from annotator.store.study import Study
 from annotator.store.twins import note_twins
 from annotator.workflows.studies import SUFFIX, study_path
 from annotator.workflows.team.merged_names import keep_names_apart
-
-_NOUNS: dict[type[Record], str] = {
-    Rater: "rater",
-    Label: "label",
-    Run: "run",
-    ListeningTest: "listening test",
-    Recording: "recording",
-}
 
 
 @dataclass(frozen=True)
@@ -181,7 +173,7 @@ def _work_lines(study: Study, merged: Merged) -> Iterator[str]:
     for verb, records in outcomes.items():
         for record in records:
             if isinstance(record, Annotation | Verdict | Finished):
-                tallies[record.rater_id][verb][_work_noun(record)] += 1
+                tallies[record.rater_id][verb][work_noun(record)] += 1
     for rater in sorted(study.select(Rater), key=lambda rater: rater.name):
         parts = [
             f"{verb} " + ", ".join(counted(nouns[noun], noun) for noun in sorted(nouns))
@@ -191,12 +183,6 @@ def _work_lines(study: Study, merged: Merged) -> Iterator[str]:
             yield f"{rater.name}: {'; '.join(parts)}."
 
 
-def _work_noun(record: Annotation | Verdict | Finished) -> str:
-    if isinstance(record, Verdict):
-        return "listening answer" if record.test_id else "verdict"
-    return "annotation" if isinstance(record, Annotation) else "finished mark"
-
-
 def _setup_lines(merged: Merged) -> Iterator[str]:
     for records, sentence in (
         (merged.added, "Added the {} {}."),
@@ -204,4 +190,4 @@ def _setup_lines(merged: Merged) -> Iterator[str]:
     ):
         for record in records:
             if isinstance(record, Rater | Label | Run | ListeningTest | Recording):
-                yield sentence.format(_NOUNS[type(record)], record.name)
+                yield sentence.format(NOUNS[type(record)], record.name)

@@ -11,6 +11,7 @@ from itertools import pairwise
 from annotator.model.progress import Progress, no_progress
 from annotator.model.records import Assignment, ListeningTest, Rater, Recording
 from annotator.model.span import Span, difference
+from annotator.model.text import moment_words, rough_duration_words
 from annotator.model.work import Annotation, Finished, Verdict
 from annotator.stats.coverage import rater_coverage, seconds_in
 from annotator.store.activity import answer_times, review_times
@@ -20,7 +21,6 @@ from annotator.workflows.recordings import recordings
 from annotator.workflows.team.assigning import assigned_ids
 from annotator.workflows.team.handout import handed_out_key
 from annotator.workflows.team.merge import merged_key
-from annotator.workflows.team.wording import duration_words, moment_words
 
 BREAK_S = 300
 """A longer pause between two actions is a break, and not time spent."""
@@ -78,13 +78,13 @@ class Standing:
         return [
             self.rater.name + " (left out)" * self.rater.left_out,
             _of(self.recordings_done, self.recordings),
-            share and f"{share} of {duration_words(self.audio_s)}",
+            share and f"{share} of {rough_duration_words(self.audio_s)}",
             _of(self.stretches_heard, self.stretches),
             f"{self.annotations:,}",
             f"{self.verdicts:,}",
             _of(self.clips_answered, self.clips),
             ", ".join(f"{pace:.1f} s/{unit}" for unit, pace in paces.items() if pace),
-            duration_words(self.active_s) if self.active_s else "",
+            rough_duration_words(self.active_s) if self.active_s else "",
             moment_words(self.last_active) if self.last_active else "",
             when and f"{what} {moment_words(when).split()[0]}",
         ]

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
+from annotator.model.text import duration_words
 from annotator.report.charts import Bars
 from annotator.report.document import Block, Cell, Column, Figure, Marked, Table
 from annotator.stats.bootstrap import HOUR_S
 from annotator.stats.measures import Measures
 from annotator.workflows.results.counts import CountRow, Counts, HourCount
 from annotator.workflows.results.topics import parts
-from annotator.workflows.sources import duration_words
 
 AMOUNTS = {
     "coughs": Column("Coughs", 0),

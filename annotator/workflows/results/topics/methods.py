@@ -7,7 +7,7 @@ from itertools import combinations
 from annotator.model.progress import Progress, part_of
 from annotator.model.records import ListeningTest, Recording, Run
 from annotator.model.span import intersection, union
-from annotator.model.text import counted
+from annotator.model.text import counted, duration_words
 from annotator.report.document import Block, Text
 from annotator.stats.bootstrap import sampling_words
 from annotator.stats.coverage import seconds_in
@@ -18,7 +18,7 @@ from annotator.workflows.results.evaluation import Evaluation
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.training import trained_on
 from annotator.workflows.results.verdict_groups import VerdictGroup, VerdictResults
-from annotator.workflows.sources import duration_words, gold_events, hearing_notes
+from annotator.workflows.sources import gold_events, hearing_notes
 from segmenters.registry import METHODS
 
 PROGRAM = f"Coughmark {version('coughmark')}"

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from annotator.model.text import counted
+from annotator.model.text import counted, duration_words
 from annotator.report.charts import Intervals
 from annotator.report.document import Block, Cell, Column, Figure, Marked, Place, Table
 from annotator.workflows.results.evaluation import Evaluation
 from annotator.workflows.results.run_scores import RunScore
 from annotator.workflows.results.topics import parts
-from annotator.workflows.sources import duration_words
 
 RUN = Column("Run")
 _SCORES = (
