@@ -1,19 +1,16 @@
 """The options that `suggest` and `compare-classifiers` share."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
 from annotator.classifier.models import CLASSIFIERS
 from annotator.classifier.selection import FEATURE_SETS
-from annotator.cli.options import PATH
+from annotator.cli.options import PATH, together
 from annotator.workflows.suggesting.options import DEFAULT_OPTIONS, SuggestOptions
 
-Command = TypeVar("Command", bound=Callable[..., Any])
-
-_OPTIONS = (
+classifying_options = together(
     click.option(
         "--label",
         "labels",
@@ -46,14 +43,10 @@ _OPTIONS = (
         metavar="DB",
         help="The signal-to-noise ratio of a copy; by default ±10 to ±40. May be repeated.",
     ),
-    click.option("--seed", default=0, show_default=True, help="Seed all that is random."),
+    click.option(
+        "--seed", default=DEFAULT_OPTIONS.seed, show_default=True, help="Seed all that is random."
+    ),
 )
-
-
-def classifying_options(command: Command) -> Command:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def suggest_options(

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import click
 
 from annotator.cli.console import print_json, progress_bar, say
-from annotator.cli.options import PATH, json_option, overwrite_option
+from annotator.cli.options import PATH, json_option, overwrite_option, together
 from annotator.model.errors import CoughmarkError
 from annotator.model.progress import Progress, part_of
 from annotator.model.records import COUGH
@@ -25,32 +25,20 @@ from annotator.workflows.results.topics.catalogue import Topic
 from annotator.workflows.sources import Source
 from annotator.workflows.studies import open_study
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-
-def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
-    def decorate(command: F) -> F:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
-
-
 label_option = click.option(
     "--label", default=COUGH, metavar="LABEL", show_default=True, help="Which events count."
 )
 bulk_option = click.option(
     "--with-bulk", is_flag=True, help='Count the verdicts of "accept all that remain".'
 )
-matching_options = _together(
+matching_options = together(
     click.option(
         "--iou", type=float, help=f"Pair events at this IoU.  [default: {DEFAULT_RULE.iou}]"
     ),
     click.option("--collar", type=float, metavar="S", help="Pair by onsets this close instead."),
     click.option("--seed", default=DEFAULT_SEED, show_default=True, help="Of the bootstrap."),
 )
-counting_options = _together(
+counting_options = together(
     click.option("--rater", metavar="NAME", help="Count this rater's work, not the gold standard."),
     click.option("--run", metavar="NAME", help="Count this run's proposals."),
     click.option(
@@ -63,13 +51,13 @@ counting_options = _together(
     ),
     click.option("--no-audio", is_flag=True, help="Read no audio: faster, but no levels."),
 )
-saving_options = _together(
+saving_options = together(
     click.option(
         "--save", "folder", type=PATH, metavar="FOLDER", help="Save tables as CSV, figures as SVG."
     ),
     overwrite_option,
 )
-output_options = _together(
+output_options = together(
     json_option,
     click.option("--details", is_flag=True, help="Print the further tables too."),
     saving_options,

@@ -2,10 +2,10 @@
 
 import textwrap
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from annotator.report.cells import Reading
-from annotator.report.document import Block, Heading, Table, Text, stamped_title
+from annotator.report.document import Block, Column, Heading, Table, Text, stamped_title
 
 _WIDTH = 100
 
@@ -21,6 +21,11 @@ def plain_text(blocks: Iterable[Block], *, details: bool = False) -> str:
         elif isinstance(block, Table) and block.role in ("main", "detail" if details else ""):
             parts.append(_table(block))
     return "\n\n".join(parts)
+
+
+def listing(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """A table of text alone."""
+    return _table(Table("", title, list(map(Column, header)), rows))
 
 
 def _table(table: Table) -> str:

@@ -6,8 +6,7 @@ from annotator.cli.console import print_json, say
 from annotator.cli.options import json_option, study_argument
 from annotator.model.errors import file_error
 from annotator.model.text import counted
-from annotator.report.document import Column, Table
-from annotator.report.terminal import plain_text
+from annotator.report.terminal import listing
 from annotator.workflows.studies import open_study
 from annotator.workflows.team.conflicts import Choice, choices, keep_version
 
@@ -48,7 +47,7 @@ def command(study_file: Path, code: str | None, keep: str | None, as_json: bool)
             for each in found
             for number, version in enumerate(each.versions, 1)
         ]
-        click.echo(plain_text([Table("conflicts", "Conflicts", list(map(Column, _HEADER)), rows)]))
+        click.echo(listing("Conflicts", _HEADER, rows))
     else:
         say("No conflicts.")
 

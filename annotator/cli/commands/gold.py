@@ -10,8 +10,7 @@ from annotator.cli.options import json_option, study_argument
 from annotator.model.errors import file_error
 from annotator.model.records import Label, Rater
 from annotator.model.span import Span, span_words
-from annotator.report.document import Column, Table
-from annotator.report.terminal import plain_text
+from annotator.report.terminal import listing
 from annotator.store.study import Study
 from annotator.workflows import settling
 from annotator.workflows.gold import gold_standard
@@ -91,7 +90,7 @@ def command(
         return
     if shown and not (code or withdraw or undo):
         rows = [row for case in shown for row in _rows(case, gold.work.raters)]
-        click.echo(plain_text([Table("gold", "Disagreements", list(map(Column, _HEADER)), rows)]))
+        click.echo(listing("Disagreements", _HEADER, rows))
     say(f"{', '.join(f'{n:,} {state}' for state, n in counts.items())}, in {gold.words}.")
 
 

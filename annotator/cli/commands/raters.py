@@ -6,8 +6,7 @@ import click
 from annotator.cli.console import print_json, progress_bar, say
 from annotator.cli.options import json_option, study_argument
 from annotator.model.records import Rater
-from annotator.report.document import Column, Table
-from annotator.report.terminal import plain_text
+from annotator.report.terminal import listing
 from annotator.workflows.studies import add_raters, find_named, open_study
 from annotator.workflows.team.standing import set_left_out, standing_table, standings
 
@@ -48,6 +47,6 @@ def command(
         )
     elif found:
         header, cells = standing_table(found)
-        click.echo(plain_text([Table("raters", "Raters", list(map(Column, header)), cells)]))
+        click.echo(listing("Raters", header, cells))
     else:
         say("No raters yet; add one with --add NAME.")
