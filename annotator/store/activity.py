@@ -1,4 +1,4 @@
-"""When a rater did things, and how much, taken in SQL so that a large study costs little."""
+"""When a rater did things, taken in SQL so that a large study costs little."""
 
 from annotator.store.study import Study
 

@@ -28,7 +28,7 @@ SETTINGS_ID = "study"
 class Study:
     """Reads give frozen records; writes go through `change`. Any thread may use it.
 
-    Filters are field names with the value wanted: `select(Verdict, rater_id=ana, test_id=None)`.
+    Filters are field names with the value wanted: `select(Verdict, rater_id=key, test_id=None)`.
     """
 
     def __init__(self, path: Path) -> None:
@@ -117,11 +117,6 @@ class Study:
             f"{_where(record_type, where)} GROUP BY 1"
         )
         return dict(self.query(sql, list(where.values())))
-
-    def ever_had(self, record_type: type[Record], record_id: str) -> bool:
-        """Whether this record exists or was deleted."""
-        sql = "SELECT 1 FROM revisions WHERE row_id = ? AND table_name = ? LIMIT 1"
-        return bool(self.query(sql, [record_id, table_of(record_type).name]))
 
     def changes(self, author: str | None = None) -> list[Change]:
         """The history, oldest first."""

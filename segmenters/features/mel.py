@@ -20,16 +20,6 @@ def mel_edges_hz(bands: int, low_hz: float, high_hz: float) -> NDArray[np.float6
     return np.geomspace(700 + low_hz, 700 + high_hz, bands + 2) - 700
 
 
-def mel_filter_bank(
-    rate: int, fft_size: int, bands: int, low_hz: float = 0.0, high_hz: float | None = None
-) -> NDArray[np.float32]:
-    """Weights of shape (bands, fft_size // 2 + 1) for a power spectrum."""
-    edges = mel_edges_hz(bands, low_hz, rate / 2 if high_hz is None else high_hz)
-    place = np.interp(np.fft.rfftfreq(fft_size, 1 / rate), edges, np.arange(bands + 2))
-    weights = 1 - np.abs(place - np.arange(1, bands + 1)[:, None])
-    return np.asarray(np.maximum(weights, 0), np.float32)
-
-
 def event_mfcc(samples: ArrayLike, rate: int) -> NDArray[np.float64]:
     """40 MFCCs of a whole event as one pre-emphasised Hamming window. Index 0 is the level."""
     event = np.asarray(samples, np.float64)
@@ -46,7 +36,7 @@ def event_mfcc(samples: ArrayLike, rate: int) -> NDArray[np.float64]:
 
 
 def _band_powers(power: NDArray[np.float64], fft_size: int) -> NDArray[np.float64]:
-    """What the filter bank would give, without its matrix, which is huge for a long event."""
+    """The power under each triangle, without their matrix, which is huge for a long event."""
     edges = mel_edges_hz(MFCC_COUNT, 0, EVENT_RATE / 2)
     place = np.interp(np.fft.rfftfreq(fft_size, 1 / EVENT_RATE), edges, np.arange(len(edges)))
     below = place.astype(np.intp)

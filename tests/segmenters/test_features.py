@@ -9,7 +9,7 @@ from segmenters import ArraySignal, compute_tracks
 from segmenters.features import framing
 from segmenters.features.comparator import Crossings, compare
 from segmenters.features.levels import stretches
-from segmenters.features.mel import event_mfcc, mel_edges_hz, mel_filter_bank
+from segmenters.features.mel import event_mfcc, mel_edges_hz
 from segmenters.features.resampling import resampled
 from segmenters.features.tracks import short_term_energy, track_blocks
 from tests.segmenters import naive
@@ -100,7 +100,9 @@ def test_event_mfcc_follows_the_textbook_steps():
     event = bursts([(0, 0.2)], 0.3).astype(float)
     emphasised = event - 0.97 * np.append(0, event[:-1])
     power = abs(np.fft.rfft(emphasised * np.hamming(len(event)), 8192)) ** 2 / 8192
-    levels = np.log(mel_filter_bank(16_000, 8192, 40) @ power)
+    hertz, edges = np.fft.rfftfreq(8192, 1 / 16_000), mel_edges_hz(40, 0, 8000)
+    triangles = np.array([np.interp(hertz, edges[n : n + 3], [0, 1, 0]) for n in range(40)])
+    levels = np.log(triangles @ power)
     expected = scipy.fft.dct(levels, norm="ortho")
     np.testing.assert_allclose(event_mfcc(event, 16_000), expected, atol=1e-4)
     np.testing.assert_allclose(
