@@ -120,9 +120,9 @@ def _with_names(files: list[list[RatingTable]]) -> list[tuple[Table, Entry]]:
                 group = ""
             if len({entry.rater for entry in sheet.entries}) > 1:
                 group = group or (f"{folder}/{path.stem}" if has_twin else path.stem)
-            elif has_twin and (group or len(stems) == 1):  # ana/ratings.xlsx, ben/ratings.xlsx
+            elif has_twin and (group or len(stems) == 1):  # A/ratings.xlsx, B/ratings.xlsx
                 rater = folder if len(stems) == 1 else f"{folder}/{path.stem}"
-            elif max(stems.values()) > 1:  # rms/ana.csv, rms/ben.csv, sd/ana.csv
+            elif max(stems.values()) > 1:  # rms/A.csv, rms/B.csv, sd/A.csv
                 group = group or folder
             group = group or _UNNAMED_GROUP
             named += [
@@ -133,7 +133,7 @@ def _with_names(files: list[list[RatingTable]]) -> list[tuple[Table, Entry]]:
 
 
 def _downloaded_sheets(tables: list[Table]) -> dict[Path, tuple[str, str]]:
-    """Google Sheets saves the worksheet `rms` of the workbook `Ana` as `Ana - rms.csv`."""
+    """Google Sheets saves the worksheet `rms` of the workbook `A` as `A - rms.csv`."""
     parts = {table.path: table.path.stem.rpartition(" - ") for table in tables if not table.sheet}
     names = {path: (book, sheet) for path, (book, _, sheet) in parts.items() if book}
     books = {book for book, _ in names.values()}

@@ -117,7 +117,7 @@ def _header_score(keys: list[str]) -> int:
     if sum(map(bool, keys)) < 2:
         return 0
     names = (*_CLIP_COLUMNS, *RATER_COLUMNS, *_GROUP_COLUMNS)
-    # "Rater: Ana" above the table is no header, and "single" is a verdict as often as a name.
+    # "Rater: A" above the table is no header, and "single" is a verdict as often as a name.
     if not any(key in _CLIP_COLUMNS for key in keys):
         return 0
     return sum(key in names or bool(_VERDICT_NAME.fullmatch(key)) for key in keys)

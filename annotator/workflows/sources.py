@@ -48,7 +48,7 @@ class RecordingEvents(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class SourceEvents:
     words: str
-    """`the gold standard (majority of 3 raters)`, `the work of Ana`, `the run rms`."""
+    """`the gold standard (majority of 3 raters)`, `the work of A`, `the run rms`."""
     recordings: tuple[RecordingEvents, ...]
     """Every recording by name, covered or not."""
     notes: tuple[str, ...] = ()

@@ -9,7 +9,7 @@ from annotator.workflows.filtering import filter_recordings
 
 DAY = 86_400 * 48_000
 RECORDINGS = [
-    Recording("1", "Zoe\u0308/a.wav", "", 1, 1, participant="01", metadata={"Age": "9"}),
+    Recording("1", "Aloe\u0308/a.wav", "", 1, 1, participant="01", metadata={"Age": "9"}),
     Recording("2", "b.wav", "", 1, 1, participant="1", metadata={"age": "40.0", "a b": "x y"}),
     Recording("3", "c.wav", "", 1, 1, class_name="positive"),
 ]
@@ -19,7 +19,7 @@ RECORDINGS = [
     ("query", "ids"),
     [
         ("", "123"),
-        ("zoë", "1"),
+        ("aloë", "1"),
         ("posit wav", "3"),
         ("age >= 10", "2"),
         ("age>", "123"),

@@ -36,10 +36,10 @@ def test_every_real_file_gives_the_counts_of_its_manifest(data, cli):
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_a_table_reads_the_same_however_it_was_saved(tmp_path, spelling):
-    text = "file,start_s,end_s,label\nJosé.wav,0.5,0.925,cough\nb.wav,1234.5,1235.25,éternuement\n"
+    text = "file,start_s,end_s,label\nCafé.wav,0.5,0.925,cough\nb.wav,1234.5,1235.25,éternuement\n"
     events = read_labels(write(tmp_path / "a.csv", SPELLINGS[spelling](text))).events
     assert [(e.recording, e.start_s, e.end_s, e.label) for e in events] == [
-        ("José.wav", 0.5, 0.925, "cough"),
+        ("Café.wav", 0.5, 0.925, "cough"),
         ("b.wav", 1234.5, 1235.25, "éternuement"),
     ]
 

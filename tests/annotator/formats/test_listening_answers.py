@@ -22,7 +22,7 @@ WHOLE = {
     "format": "coughmark-answers",
     "version": 1,
     "test": "1b",
-    "rater": "Zoë",
+    "rater": "Aloë",
     "answers": [ROW],
 }
 GOOD = json.dumps(WHOLE).encode()
@@ -41,7 +41,7 @@ def changed(row=(), **fields):
 def test_a_file_saved_again_by_an_editor_reads_the_same(encoding):
     text = json.dumps(WHOLE, indent=2, ensure_ascii=False).replace("\n", "\r\n")
     answer = Answer("0a", "first", False, "2025-03-10T09:00:00.250+00:00")
-    assert parse_answers(text.encode(encoding), PATH) == AnswersFile("1b", "Zoë", (answer,))
+    assert parse_answers(text.encode(encoding), PATH) == AnswersFile("1b", "Aloë", (answer,))
 
 
 def test_a_name_cannot_steer_a_terminal():

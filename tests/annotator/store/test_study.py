@@ -18,7 +18,7 @@ A_DAY = Span(2**32 + 1, 2**32 + 9)
 ONE_OF_EACH = [
     records.Settings("study", "unanimity", True, True, "a"),
     records.Label("l", "咳", 3),
-    records.Rater("a", "Zoë <b>", True),
+    records.Rater("a", "Aloë <b>", True),
     records.Recording(
         "r", "é.wav", "../é.wav", 48_000, 2**33, 2, 1, "f", "h", "d", "cut", False, "p", "c",
         "2024-01-01T22:00:00+01:00", {"age": "40"},

@@ -21,9 +21,9 @@ def add(study, tmp_path, *names):
 
 
 def test_participants_and_classes_however_the_table_was_saved(study, tmp_path):
-    text = "file_name,participant,class\none.wav,José,asthma\ntwo.wav,007,healthy\n"
+    text = "file_name,participant,class\none.wav,Café,asthma\ntwo.wav,007,healthy\n"
     import_metadata(study, [write(tmp_path / "t.csv", text)])
-    assert facts(study) == {"one.wav": ("José", "asthma"), "two.wav": ("007", "healthy")}
+    assert facts(study) == {"one.wav": ("Café", "asthma"), "two.wav": ("007", "healthy")}
     for name, spelt in SPELLINGS.items():
         plan = import_metadata(study, [write(tmp_path / "t.csv", spelt(text))])
         assert plan.summary == "New metadata for 0 recordings; 2 had it already.", name

@@ -52,7 +52,7 @@ def test_practice_leads_each_clip_comes_once_and_repeats_keep_their_distance(
 
 def test_the_order_follows_the_seed_and_the_name_however_it_is_typed():
     pool = clips(30)
-    assert order(pool, "Zoë Strauß") == order(pool, " ZOE\u0308  STRAUSS")
+    assert order(pool, "Aloë Maß") == order(pool, " ALOE\u0308  MASS")
     assert order(pool, "A") != order(pool, "B")
     assert order(pool, seed=1) != order(pool, seed=2)
 

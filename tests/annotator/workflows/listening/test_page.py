@@ -132,7 +132,7 @@ def test_the_page_orders_clips_as_the_window_does_for_any_name(browser, study, t
     test = build_test(study, study.select(Run), [folder], seed=2**31 - 1, repeat_share=0.5).test
     clips = clips_of(study, test)
     with opened(browser, export_page(study, test, tmp_path / "page.html").path) as page:
-        for name in ("A", " rater  2 ", "Zoe\u0308 Strauß", "ΟΔΟΣ", "İı", "評価者 😷"):
+        for name in ("A", " rater  2 ", "Aloe\u0308 Maß", "ΟΔΟΣ", "İı", "評価者 😷"):
             in_page = page.evaluate(
                 "name => stepsFor(test, name).map(s => [s.clip.id, s.presentation])", name
             )
