@@ -45,7 +45,7 @@ def test_names_in_any_script_open_and_are_normalised(tmp_path):
     write_wav(tmp_path / unicodedata.normalize("NFD", "Café tos.wav"), noise_16_bit(10))
     write_mp3(tmp_path / "咳 %d: кашель.mp3", warble(1, 16000))
     found = find_audio([tmp_path])
-    assert [file.name for file in found] == ["Jos\u00e9 tos.wav", "咳 %d: кашель.mp3"]
+    assert [file.name for file in found] == ["Caf\u00e9 tos.wav", "咳 %d: кашель.mp3"]
     for file, frames in zip(found, (10, 16000), strict=True):
         with open_audio(file.path) as audio:
             assert audio.frames == frames
@@ -53,7 +53,7 @@ def test_names_in_any_script_open_and_are_normalised(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such a name")
 def test_a_name_in_an_old_encoding(tmp_path):
-    write_wav(tmp_path / "a.wav", noise_16_bit(10)).rename(tmp_path / os.fsdecode(b"Jos\xe9.wav"))
+    write_wav(tmp_path / "a.wav", noise_16_bit(10)).rename(tmp_path / os.fsdecode(b"Caf\xe9.wav"))
     (found,) = find_audio([tmp_path])
     assert found.name == "Café.wav"
     with open_audio(found.path) as audio:
