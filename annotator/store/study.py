@@ -41,9 +41,12 @@ class Study:
             back_up(self.path, "before-upgrade")
             with explained(path), closing(connect(path, "rw")) as db:
                 migrations.migrate(db)
-        identity = self.query("SELECT id FROM study")
-        if not identity:
-            raise damaged(path)
+        try:
+            if not (identity := self.query("SELECT id FROM study")):
+                raise damaged(path)
+        except BaseException:
+            self.close()  # Windows cannot put a backup in the place of an open file.
+            raise
         self.id: str = identity[0][0]
         """Shared by every copy of this study."""
 

@@ -3,6 +3,7 @@ import sqlite3
 from contextlib import closing
 
 import numpy as np
+import psutil
 import pytest
 
 from annotator.model import records, work
@@ -135,3 +136,14 @@ def test_an_upgrade_that_breaks_midway_changes_nothing(study, monkeypatch, last)
     with pytest.raises(CoughmarkError, match=r"test\.coughmark"):
         Study(study.path)
     assert study.path.read_bytes() == before
+
+
+def test_a_study_that_fails_to_open_is_let_go(study):
+    """Windows could not put a backup in the place of a file that is still open."""
+    study.close()
+    with closing(sqlite3.connect(study.path)) as db, db:
+        db.execute("DELETE FROM study")
+    with pytest.raises(CoughmarkError) as held:
+        Study(study.path)
+    assert "damaged" in str(held.value)
+    assert str(study.path) not in [file.path for file in psutil.Process().open_files()]
