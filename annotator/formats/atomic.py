@@ -40,6 +40,8 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     with ExitStack() as undo:
         try:
             for path, content in contents.items():
+                if path.is_dir():
+                    raise file_error(path, "a folder is in the way")
                 for folder in reversed(list(takewhile(lambda p: not p.exists(), path.parents))):
                     folder.mkdir(exist_ok=True)
                     undo.callback(_quietly, folder.rmdir)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from annotator.formats.atomic import write_file
+from annotator.formats.atomic import write_file, write_files
 from annotator.formats.table_writer import table_bytes
 from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.progress import Progress, no_progress
@@ -39,9 +39,7 @@ def page_path(path: Path) -> Path:
 
 def save_page(document: Document, path: Path, progress: Progress = no_progress) -> Path:
     path = page_path(path)
-    page = html_page(document, progress)
-    _make_folder(path.parent)
-    write_file(path, page)
+    write_files({path: html_page(document, progress).encode(errors="replace")})
     return path
 
 
@@ -54,7 +52,7 @@ def save_block(block: Table | Figure, path: Path) -> Path:
 def save_blocks(
     document: Document, folder: Path, progress: Progress = no_progress, *, overwrite: bool = False
 ) -> list[Path]:
-    """Every table and figure, and their captions. Nothing is written until all are drawn."""
+    """Every table and figure, and their captions. All are written, or none."""
     blocks = {file_name(b): b for b in document.blocks() if isinstance(b, Table | Figure)}
     for name in () if overwrite else (*blocks, CAPTIONS):
         if os.path.lexists(folder / name):
@@ -63,9 +61,7 @@ def save_blocks(
     for number, (name, block) in enumerate(blocks.items()):
         progress(number / len(blocks), "Drawing figures")
         contents[name] = _content(block)
-    _make_folder(folder)
-    for name, content in contents.items():
-        write_file(folder / name, content)
+    write_files({folder / name: content for name, content in contents.items()})
     return [folder / name for name in contents]
 
 
@@ -85,10 +81,3 @@ def _captions(document: Document) -> Iterable[str]:
     yield from (document.title, document.subtitle, *document.notes, "")
     for section in document.sections:
         yield from (f"== {section.title} ==", *(x for b in section.blocks for x in lines(b)), "")
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise file_error(folder, error) from error
