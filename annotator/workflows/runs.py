@@ -24,10 +24,11 @@ from annotator.store.revisions import Writer
 from annotator.store.study import Study
 from annotator.workflows.parallel import map_files
 from annotator.workflows.recordings import audio_path, open_verified, recordings
+from annotator.workflows.segmenting import configured
 from annotator.workflows.studies import checked_name, unused_name
 from annotator.workflows.watched import WatchedSignal
 from segmenters.findings import Segmentation
-from segmenters.parameters import ParameterError, Value
+from segmenters.parameters import Value
 from segmenters.registry import get_method
 
 
@@ -62,14 +63,17 @@ def recipe_for(study: Study, method: str, settings: Mapping[str, object] | None 
     if tuned:
         del changes["preset"]
         changes = {**tuned.parameters, **changes}
-    try:
-        chosen = get_method(method)
-        parameters = chosen.configure(changes).values()
-    except ParameterError as error:
-        raise CoughmarkError(str(error)) from error
+    chosen, settled = configured(method, changes)
+    parameters = settled.values()
     if not tuned and parameters != chosen.defaults.values():
         tuned = next((preset for preset in presets if preset.parameters == parameters), None)
     return Recipe(method, parameters, tuned.tuned_on if tuned else ())
+
+
+def preset_names(study: Study, method: str) -> list[str]:
+    """The method's own, then those tuned in this study."""
+    tuned = [preset.name for preset in study.select(Preset, method=method)]
+    return [*configured(method)[0].presets, *tuned]
 
 
 def recipes_for(
@@ -80,9 +84,7 @@ def recipes_for(
     def has(method: str, name: str) -> bool:
         if name != "preset":
             return name in recipe_for(study, method).parameters
-        recipe_for(study, method)
-        tuned = [preset.name for preset in study.select(Preset, method=method)]
-        return name_key(str(settings[name])) in map(name_key, [*get_method(method).presets, *tuned])
+        return name_key(str(settings[name])) in map(name_key, preset_names(study, method))
 
     unclaimed = {name for name in settings if not any(has(method, name) for method in methods)}
     return [
@@ -137,9 +139,9 @@ def extend_run(study: Study, run: Run, progress: Progress = no_progress) -> Prop
     """Give a run the recordings that it lacks, such as those added since."""
     if run.kind != "method":
         raise file_error(study.path, f"the run {run.name} was imported, so it cannot be extended")
-    recipe = recipe_for(study, run.method, run.parameters)
-    if get_method(run.method).version != run.version:
+    if configured(run.method)[0].version != run.version:
         raise file_error(study.path, f"{run.method} has changed since {run.name}; make a new run")
+    recipe = recipe_for(study, run.method, run.parameters)
     found, problems = _analyse(study, recipe, not_analysed(study, run), progress)
     with study.change(f"Extend {run.name}") as writer:
         _put_findings(writer, run, found)

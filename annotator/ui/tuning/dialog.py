@@ -9,9 +9,9 @@ from annotator.ui import asking
 from annotator.ui.context import Context
 from annotator.ui.table_block import TableBlock, notes_label
 from annotator.ui.widgets import FormDialog, label
-from annotator.workflows.runs import Proposed, propose
+from annotator.workflows.runs import Proposed, preset_names, propose
 from annotator.workflows.tuning.tables import tuning_tables
-from annotator.workflows.tuning.tune import Tuning, preset_name, preset_names, save_preset, tune
+from annotator.workflows.tuning.tune import Tuning, preset_name, save_preset, tune
 from segmenters.registry import METHODS
 
 _INTRO = (

@@ -23,8 +23,7 @@ from annotator.stats.scoring import Comparison
 from annotator.store.study import Study
 from annotator.workflows.parallel import same_workers
 from annotator.workflows.recordings import open_recording
-from annotator.workflows.runs import Recipe, recipe_for
-from annotator.workflows.segmenting import configured
+from annotator.workflows.runs import Recipe, preset_names, recipe_for
 from annotator.workflows.sources import RecordingEvents, source_events
 from annotator.workflows.studies import checked_name, unused_name
 from annotator.workflows.tuning.search import search
@@ -150,12 +149,6 @@ def tune(
         notes=tuple(notes),
         problems=tuple(problems),
     )
-
-
-def preset_names(study: Study, method: str) -> list[str]:
-    """The method's own, then those tuned in this study."""
-    tuned = [preset.name for preset in study.select(Preset, method=method)]
-    return [*configured(method)[0].presets, *tuned]
 
 
 def preset_name(study: Study, method: str, wanted: str = PRESET_NAME) -> str:
