@@ -30,6 +30,7 @@ from annotator.model.text import counted, now, safe_file_name
 from annotator.store.merging import take_in
 from annotator.store.returned import read_own_work
 from annotator.store.study import Study
+from annotator.workflows.listening.clips import playable_tests
 from annotator.workflows.studies import (
     SUFFIX,
     add_raters,
@@ -119,7 +120,7 @@ def hand_out(
         new_rater,
         sum(not each.is_clip for each in recordings) if assigned is None else len(assigned),
         sum(isinstance(record, Run) for record in records),
-        sum(isinstance(record, ListeningTest) for record in records),
+        len(playable_tests(study)),
     )
 
 

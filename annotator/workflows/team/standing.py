@@ -17,6 +17,7 @@ from annotator.stats.coverage import rater_coverage, seconds_in
 from annotator.store.activity import answer_times, review_times
 from annotator.store.study import Study
 from annotator.workflows.listening.answering import rater_progress
+from annotator.workflows.listening.clips import playable_tests
 from annotator.workflows.recordings import recordings
 from annotator.workflows.team.assigning import assigned_ids
 from annotator.workflows.team.handout import handed_out_key
@@ -94,7 +95,14 @@ def standings(study: Study, progress: Progress = no_progress) -> list[Standing]:
     """For every rater, by name."""
     raters = sorted(study.select(Rater), key=lambda rater: rater.name)
     everything = recordings(study)
-    tests = [each for test in study.select(ListeningTest) for each in rater_progress(study, test)]
+    playable = playable_tests(study)
+    # A test that is known only from rating sheets waits for nobody who has no sheet in it.
+    tests = [
+        each
+        for test in study.select(ListeningTest)
+        for each in rater_progress(study, test)
+        if each.answered or test in playable
+    ]
     found = []
     for number, rater in enumerate(raters):
         progress(number / len(raters), f"Counting the work of {rater.name}")

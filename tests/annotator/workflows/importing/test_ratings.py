@@ -9,6 +9,8 @@ from annotator.workflows.importing.ratings import import_ratings
 from annotator.workflows.listening.building import build_test
 from annotator.workflows.listening.clips import playable_tests
 from annotator.workflows.results.verdicts import verdict_agreement
+from annotator.workflows.team.handout import hand_out
+from annotator.workflows.team.standing import standings
 from tests.support.studies import write_bursts
 from tests.support.tables import write, write_workbook
 
@@ -62,3 +64,10 @@ def test_ratings_join_the_audio_of_a_folder_of_clips(study, tmp_path):
     import_ratings(study, [write_workbook(tmp_path / "A.xlsx", manual=[["b", 0], ["a", 1]])])
     assert answers(study) == [("manual/a.wav", True), ("manual/b.wav", False)]
     assert all(recording.path for recording in study.select(Recording))
+
+
+def test_rating_sheets_are_no_test_for_other_raters_to_take(study, tmp_path):
+    import_ratings(study, [write_workbook(tmp_path / "D.xlsx", rms=[["a.wav", 1], ["b.wav", 0]])])
+    assert hand_out(study, "E", tmp_path / "copy").tests == 0
+    listening = {each.rater.name: (each.clips_answered, each.clips) for each in standings(study)}
+    assert (listening["D"], listening["E"]) == ((2, 2), (0, 0))
