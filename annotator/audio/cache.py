@@ -127,12 +127,12 @@ def _trim_if_due(written_bytes: int) -> None:
     tally = cache_folder() / "written-since-trim"
     with _lock(cache_folder() / "evicting.lock"):
         try:
-            trimmed_at, earlier_bytes = map(float, tally.read_text().split())
+            trimmed_at, earlier_bytes = map(float, tally.read_text(encoding="utf-8").split())
         except (OSError, ValueError):
             trimmed_at, earlier_bytes = 0.0, 0.0
         total = earlier_bytes + written_bytes
         due = total > limit_bytes() / 100 or abs(time.time() - trimmed_at) > _TRIM_EVERY_S
-        tally.write_text(f"{time.time()} 0" if due else f"{trimmed_at} {total}")
+        tally.write_text(f"{time.time()} 0" if due else f"{trimmed_at} {total}", encoding="utf-8")
     if due:
         trim()
 

@@ -87,7 +87,7 @@ class DecodedFile(AudioFile):
                     (folder / name).unlink()
             raise
         text = json.dumps(asdict(contents))
-        (folder / _COMPLETE).write_text(f"{zlib.crc32(text.encode())}\n{text}")
+        (folder / _COMPLETE).write_text(f"{zlib.crc32(text.encode())}\n{text}", encoding="utf-8")
         return contents
 
     def _read(self, start: int, stop: int) -> Samples:
@@ -132,7 +132,7 @@ class ArrivingFile(AudioFile):
     def __init__(self, path: Path, channel: int | None, entry: Entry) -> None:
         super().__init__(path, channel)
         self._entry = entry
-        described = json.loads((entry.folder / _FORMAT).read_text())
+        described = json.loads((entry.folder / _FORMAT).read_text(encoding="utf-8"))
         self.rate, self.channels = int(described["rate"]), int(described["channels"])
         self.decoder = _decoder()
         self._file = FileIO(entry.folder / _SAMPLES)
@@ -184,7 +184,7 @@ def _decode_into(
                 output.flush()
                 if not written:
                     described = {"rate": decoding.rate, "channels": decoding.channels}
-                    (folder / _FORMAT).write_text(json.dumps(described))
+                    (folder / _FORMAT).write_text(json.dumps(described), encoding="utf-8")
             _extend_checksums(checksums, written, block)
             written += len(block)
             progress(min(source.tell() / size, 1.0), f"Decoding {path.name}")
@@ -211,7 +211,7 @@ def _extend_checksums(checksums: list[int], position: int, samples: Samples) -> 
 
 def _contents(folder: Path) -> _Contents | None:
     try:
-        checksum, text = (folder / _COMPLETE).read_text().split("\n", 1)
+        checksum, text = (folder / _COMPLETE).read_text(encoding="utf-8").split("\n", 1)
         if int(checksum) != zlib.crc32(text.encode()):
             return None
         contents = _Contents(**json.loads(text))

@@ -102,12 +102,12 @@ def _find_or_recall(
         rows = [(type(finding).__name__, *astuple(finding)) for finding in found]
         text = json.dumps(rows, default=lambda number: number.item())
         with entry.writing():
-            file.write_text(f"{zlib.crc32(text.encode())}\n{text}")
+            file.write_text(f"{zlib.crc32(text.encode())}\n{text}", encoding="utf-8")
 
 
 def _recall(file: Path) -> list[Finding] | None:
     try:
-        checksum, text = file.read_text().split("\n", 1)
+        checksum, text = file.read_text(encoding="utf-8").split("\n", 1)
         if int(checksum) == zlib.crc32(text.encode()):
             return [_KINDS[kind](*values) for kind, *values in json.loads(text)]
     except (OSError, ValueError):
