@@ -1,8 +1,8 @@
 """The ways of playing a recording, and a tally of what was really played."""
 
 from annotator.audio.playback import Player
-from annotator.audio.summaries import Summary
-from annotator.audio.summaries_floor import above_floor
+from annotator.audio.summaries.floor import above_floor
+from annotator.audio.summaries.summary import Summary
 from annotator.model.errors import CoughmarkError
 from annotator.model.span import Span, difference, intersection, union
 from annotator.model.work import Hearing

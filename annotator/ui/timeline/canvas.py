@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGraphicsScene, QToolTip
 
-from annotator.audio.summaries import Summary
+from annotator.audio.summaries.summary import Summary
 from annotator.editor.gestures import Gesture, Hit, Sweep, hit_test
 from annotator.model.errors import CoughmarkError
 from annotator.model.span import Span

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from annotator.audio.summaries import Summary
+from annotator.audio.summaries.summary import Summary
 from annotator.editor.timescale import duration_text
 from annotator.editor.viewport import Viewport
 from annotator.ui.timeline.colours import Colours, colours_for, tint

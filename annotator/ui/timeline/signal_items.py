@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QRectF
 
 from annotator.audio.spectrogram import LEVELS_PER_DB, top_hz
-from annotator.audio.summaries import Summary, Trace
+from annotator.audio.summaries.summary import Summary, Trace
 from annotator.ui.timeline.colours import Colours
 from annotator.ui.timeline.scene import GUTTER_PX, SIGNAL_TITLES, Row, Scene
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
-from annotator.audio.summaries import Summary
+from annotator.audio.summaries.summary import Summary
 from annotator.editor.gestures import Click, Hit, Outcome, Resize
 from annotator.editor.lanes import Lane
 from annotator.editor.timescale import Timescale, clock_origin_s

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from annotator.audio.synthesis import RATE, Voice
-from annotator.audio.synthesis_scene import Scene, compose
+from annotator.audio.synthesis.scene import Scene, compose
+from annotator.audio.synthesis.sounds import RATE, Voice
 from annotator.audio.writing import wav_bytes
 from annotator.formats.atomic import write_file
 from annotator.model.errors import CoughmarkError, file_error

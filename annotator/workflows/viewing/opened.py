@@ -10,14 +10,14 @@ from annotator.audio import cache
 from annotator.audio.decoded import ArrivingFile, open_arriving
 from annotator.audio.identity import cache_key
 from annotator.audio.reader import AudioFile, needs_decoding
-from annotator.audio.summaries import Summary
-from annotator.audio.summaries_chunks import (
+from annotator.audio.summaries.chunks import (
     LAYOUT_VERSION,
     TOP_LEVEL,
     Layout,
     SummaryFile,
     summarise_chunk,
 )
+from annotator.audio.summaries.summary import Summary
 from annotator.model.errors import CoughmarkError
 from annotator.model.records import Recording
 from annotator.workflows.recordings import open_verified, verify

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from annotator.audio.spectrogram import LEVELS_PER_DB, band_count, top_hz
-from annotator.audio.summaries import Summary
-from annotator.audio.summaries_chunks import TOP_LEVEL, Layout, SummaryFile, summarise_chunk
-from annotator.audio.summaries_floor import above_floor
+from annotator.audio.summaries.chunks import TOP_LEVEL, Layout, SummaryFile, summarise_chunk
+from annotator.audio.summaries.floor import above_floor
+from annotator.audio.summaries.summary import Summary
 from annotator.model.span import Span
 from segmenters import ArraySignal, compute_tracks
 from tests.support.bursts import bursts

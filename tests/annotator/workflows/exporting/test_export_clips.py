@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from annotator.audio.playback import Player
-from annotator.audio.summaries import Summary
+from annotator.audio.summaries.summary import Summary
 from annotator.model.records import ListeningItem, ListeningTest, Proposal, Rater, Recording
 from annotator.model.span import Span
 from annotator.model.work import Annotation, Verdict, verdict_id

@@ -7,8 +7,8 @@ ones are joined, so that a cough is heard whole.
 
 import numpy as np
 
-from annotator.audio.summaries import Summary
-from annotator.audio.summaries_chunks import SERIES, TOP_LEVEL
+from annotator.audio.summaries.chunks import SERIES, TOP_LEVEL
+from annotator.audio.summaries.summary import Summary
 from annotator.model.span import Span, intersection, union
 
 ABOVE_FLOOR_DB = 10

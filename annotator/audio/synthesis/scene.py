@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from annotator.audio.synthesis import OTHER_SOUNDS, RATE, Voice, Wave, cough, in_room
+from annotator.audio.synthesis.sounds import OTHER_SOUNDS, RATE, Voice, Wave, cough, in_room
 from annotator.model.records import COUGH
 from annotator.model.span import Span
 

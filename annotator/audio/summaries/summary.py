@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotator.audio.spectrogram import CloseSpectrogram, Picture
-from annotator.audio.summaries_chunks import (
+from annotator.audio.summaries.chunks import (
     SERIES,
     STORED_LEVELS,
     TOP_LEVEL,

@@ -1,0 +1,1 @@
+"""Simulated sounds, for the demo and the guide."""
