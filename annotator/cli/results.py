@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import click
 
 from annotator.cli.console import print_json, progress_bar, say
+from annotator.cli.matching import chosen_rule, rule_options
 from annotator.cli.options import PATH, json_option, overwrite_option, together
 from annotator.model.errors import CoughmarkError
 from annotator.model.progress import Progress, part_of
@@ -15,7 +16,6 @@ from annotator.report.document import Document, Note
 from annotator.report.files import WouldReplace, save_blocks
 from annotator.report.terminal import plain_text
 from annotator.stats.bootstrap import DEFAULT_SEED
-from annotator.stats.matching import DEFAULT_RULE, MatchRule
 from annotator.stats.measures import BOUT_GAP_S
 from annotator.workflows.results.json_results import Json, both_ways
 from annotator.workflows.results.options import ResultOptions
@@ -32,10 +32,7 @@ bulk_option = click.option(
     "--with-bulk", is_flag=True, help='Count the verdicts of "accept all that remain".'
 )
 matching_options = together(
-    click.option(
-        "--iou", type=float, help=f"Pair events at this IoU.  [default: {DEFAULT_RULE.iou}]"
-    ),
-    click.option("--collar", type=float, metavar="S", help="Pair by onsets this close instead."),
+    rule_options,
     click.option("--seed", default=DEFAULT_SEED, show_default=True, help="Of the bootstrap."),
 )
 counting_options = together(
@@ -75,10 +72,7 @@ def read_choices(given: dict[str, Any]) -> tuple[ResultOptions, Output]:
     """From the values of any of the options above."""
     given = dict(given)
     output = Output(**{name: given.pop(name) for name in Output._fields if name in given})
-    iou, collar_s = given.pop("iou", None), given.pop("collar", None)
-    if iou is not None and collar_s is not None:
-        raise click.UsageError("give --iou or --collar, not both")
-    rule = MatchRule(collar_s=collar_s) if iou is None else MatchRule(iou)
+    rule = chosen_rule(given.pop("iou", None), given.pop("collar", None))
     source = Source.chosen(given.pop("rater", None), given.pop("run", None))
     read_audio = not given.pop("no_audio", False)
     return ResultOptions(rule=rule, source=source, read_audio=read_audio, **given), output

@@ -11,7 +11,7 @@ from annotator.model.errors import CoughmarkError, file_error
 from annotator.model.ids import derived_id, new_id
 from annotator.model.records import COUGH, DEFAULT_LABELS, NOUNS, Label, ListeningTest, Rater, Run
 from annotator.model.text import counted, name_key, tidy
-from annotator.model.work import Annotation
+from annotator.model.work import Annotation, Decision
 from annotator.store.study import Study
 
 SUFFIX = ".coughmark"
@@ -167,4 +167,7 @@ def remove_label(study: Study, name: str) -> None:
             raise file_error(study.path, f"the label {COUGH} cannot be removed")
         if uses := study.count(Annotation, label=label.name):
             raise file_error(study.path, f"{label.name!r} is on {counted(uses, 'annotation')}")
+        decided = (event["label"] for each in study.select(Decision) for event in each.events)
+        if label.name in decided:
+            raise file_error(study.path, f"{label.name!r} is in the lead's decisions")
         writer.delete(label)

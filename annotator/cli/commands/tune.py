@@ -4,10 +4,10 @@ from pathlib import Path
 import click
 
 from annotator.cli.console import fail_if_any, print_json, progress_bar, say
+from annotator.cli.matching import chosen_rule, rule_options
 from annotator.cli.options import json_option, set_option, study_argument
 from annotator.report.document import Text
 from annotator.report.terminal import plain_text
-from annotator.stats.matching import DEFAULT_RULE, MatchRule
 from annotator.workflows.studies import open_study
 from annotator.workflows.tuning.tables import tuning_tables
 from annotator.workflows.tuning.tune import (
@@ -31,10 +31,7 @@ from segmenters.registry import DEFAULT_METHOD, METHODS
 )
 @set_option
 @click.option("--name", default=PRESET_NAME, show_default=True, help="Name the preset.")
-@click.option("--iou", default=DEFAULT_RULE.iou, show_default=True, help="Pair events at this IoU.")
-@click.option(
-    "--collar", type=float, metavar="SECONDS", help="Pair events by their onsets instead."
-)
+@rule_options
 @click.option("--folds", default=FOLDS, show_default=True, help="Folds of the cross-validation.")
 @click.option("--seed", default=0, show_default=True, help="Seed the folds and the intervals.")
 @click.option("--dry-run", is_flag=True, help="Report, and save no preset.")
@@ -44,7 +41,7 @@ def command(
     method: str,
     settings: dict[str, str],
     name: str,
-    iou: float,
+    iou: float | None,
     collar: float | None,
     folds: int,
     seed: int,
@@ -56,7 +53,7 @@ def command(
     It reports F1 before, and cross-validated F1 after. A parameter given with --set is held
     fixed; --set preset=NAME chooses where the search starts.
     """
-    rule = MatchRule(iou, collar)
+    rule = chosen_rule(iou, collar)
     with open_study(study_file) as study:
         preset_name(study, method, name)  # A bad name should not cost the search.
         with progress_bar() as progress:
