@@ -70,7 +70,7 @@ class NoticeDialog(FormDialog):
             first = lines[:_MOST_DETAIL_LINES]
             count = sum(metrics.horizontalAdvance(line) // text_px + 1 for line in first)
             shown_px = min(count + 1, _MOST_DETAIL_LINES) * metrics.lineSpacing()
-            self.resize(_DETAILS_WIDTH_PX, shown_px + 120)
+            self.resize(_DETAILS_WIDTH_PX, self.text.heightForWidth(text_px) + shown_px + 100)
         self.submit_button.setFocus()
 
 

@@ -82,7 +82,7 @@ class EventsPanel(_Panel):
         self.source.addItems([offer.title for offer in offers])
         self.label.addItems([*labels, "Every label"])
         self.label.setCurrentText(COUGH)
-        self.where = QLineEdit(placeholderText="All, or a test like class=positive")
+        self.where = QLineEdit(placeholderText="All, or such as class=positive")
         self.agreement = Number("Any", "%", 100, 10)
         self.votes = Number("Any", "", 99, 1)
         self.shortest = Number("Any", "s", 600, 0.05, 2)

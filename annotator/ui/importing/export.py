@@ -45,7 +45,7 @@ class ExportLabelsDialog(FormDialog):
             chooser.setSizeAdjustPolicy(
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
             )
-        self.where = QLineEdit(placeholderText="All; or such as class=positive; age>=60")
+        self.where = QLineEdit(placeholderText="All, or such as class=positive")
         self.target = PathField("Save as", self._browse, Path(f"{study.name}-labels.csv"))
         self.add("From", self.source, "Whose events to export")
         self.add("Label", self.label, "Export every event, or those with one label")

@@ -51,7 +51,6 @@ class TableView(TextTable):
         aligned = _Aligned(self, [column.digits is not None for column in reading.columns])
         aligned.setSourceModel(self.model())
         self.setModel(aligned)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setStretchLastSection(False)
         self.set_rows([column.title for column in reading.columns], lines)

@@ -94,13 +94,8 @@ MEASURES = Topic(
     ("label", "source", "bout_gap_s"),
 )
 CLIPS = Topic("Clip checks", clip_blocks, "This needs a run or finished audio.", ("label",))
-METHODS = Topic(
-    "Methods",
-    method_blocks,
-    "Add recordings first.",
-    ("with_bulk", "label", "rule", "source", "bout_gap_s"),
-    both_ways=False,
-)
+# It describes the choices made under the other topics; all five would not fit beside its title.
+METHODS = Topic("Methods", method_blocks, "Add recordings first.", (), both_ways=False)
 TOPICS = (
     *(PRECISION, RATERS, DISPUTED, SEGMENTS),
     *(SCORES, BOUNDARIES, ERRORS, EXAMPLES),
