@@ -11,6 +11,7 @@ from annotator.ui.widgets import FormDialog, label
 
 _LINES_IN_A_COLUMN = 26
 _MOST_COLUMNS = 3
+_COLUMN_PX = 400
 _AS_ON_THIS_SYSTEM = QKeySequence.SequenceFormat.NativeText
 
 
@@ -23,7 +24,9 @@ class KeyList(FormDialog):
         sheet = QWidget()
         across = QHBoxLayout(sheet)
         across.setSpacing(24)
-        count = min(lines // _LINES_IN_A_COLUMN + 1, _MOST_COLUMNS)
+        room = self.screen().availableSize()
+        fitting = max(room.width() // _COLUMN_PX, 1)
+        count = min(lines // _LINES_IN_A_COLUMN + 1, _MOST_COLUMNS, fitting)
         columns = [QFormLayout() for _ in range(count)]
         passed = 0
         for title, group in groups.items():
@@ -39,7 +42,8 @@ class KeyList(FormDialog):
         area.setFrameShape(QScrollArea.Shape.NoFrame)
         area.setWidget(sheet)
         self.body.addWidget(area)
-        wanted, room = sheet.sizeHint(), self.screen().availableSize()
+        area.setFocus()
+        wanted = sheet.sizeHint()
         self.resize(
             min(wanted.width() + 60, room.width() - 40),
             min(wanted.height() + 90, room.height() - 60),

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from annotator.editor.actions import Action, Menu
-from annotator.ui.widgets import plain_caption
+from annotator.ui.widgets import Button, plain_caption
 
 _ARROWS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
 
@@ -36,6 +36,8 @@ def belongs_to_control(event: QKeyEvent) -> bool:
     if event.key() in _ARROWS:
         return isinstance(control, QComboBox | QAbstractSlider)
     # After a click Space must still play, so only a control that was tabbed to takes it.
+    if isinstance(control, Button):
+        return event.key() == Qt.Key.Key_Space and control.tabbed_to
     tabbed_to = control.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
     only_by_tab = control.focusPolicy() == Qt.FocusPolicy.TabFocus
     pressable = isinstance(control, QAbstractButton | QComboBox)

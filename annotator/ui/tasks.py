@@ -3,11 +3,12 @@
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QProgressBar, QVBoxLayout, QWidget
 
 from annotator.model.errors import Cancelled, CoughmarkError, file_error
 from annotator.model.progress import Progress
@@ -127,7 +128,18 @@ class ProgressDialog(QDialog):
             self._activity.setText(activity or self.windowTitle())
 
     def _leave(self) -> None:
+        # The dialog below may close at the same moment, and a window manager that was handing
+        # it the keyboard then leaves that with no window at all.
+        if QApplication.activeWindow():
+            window: QWidget = self
+            while parent := window.parentWidget():
+                window = parent
+            QTimer.singleShot(0, window, partial(_take_keyboard, window))
         discard(self)
+
+
+def _take_keyboard(window: QWidget) -> None:
+    (QApplication.activeModalWidget() or window).activateWindow()
 
 
 class Tasks:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QFocusEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -46,8 +46,19 @@ def label(text: str = "", look: Look = "", wrap: bool = False) -> QLabel:
     return made
 
 
+class Button(QPushButton):
+    tabbed_to = False
+    """It got the focus by Tab, so Space should press it, even on a page where Space plays."""
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        reasons = Qt.FocusReason
+        if event.reason() != reasons.ActiveWindowFocusReason:
+            self.tabbed_to = event.reason() in (reasons.TabFocusReason, reasons.BacktabFocusReason)
+        super().focusInEvent(event)
+
+
 def button(text: str, tip: str, run: Callable[[], object], primary: bool = False) -> QPushButton:
-    made = QPushButton(plain_caption(text))
+    made = Button(plain_caption(text))
     made.setToolTip(plain_tip(tip))
     made.setProperty("primary", primary)
     made.clicked.connect(lambda: run())

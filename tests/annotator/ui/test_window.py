@@ -18,10 +18,12 @@ from annotator.ui.study.adding import AddDialog, NewStudyDialog
 from annotator.ui.study.restoring import RestoreDialog
 from annotator.ui.study.settings import RaterDialog, SettingsDialog
 from annotator.ui.tasks import ProgressDialog
+from annotator.ui.widgets import button
 from annotator.ui.workspace import PAGES
 from annotator.workflows.studies import add_raters, labels
 from annotator.workflows.team.handout import hand_out
 from annotator.workflows.user_folder import user_folder
+from tests.support.annotating import press
 from tests.support.permissions import read_only
 from tests.support.studies import write_bursts
 from tests.support.window import dialog_of, drop, wait_for_tasks
@@ -70,6 +72,19 @@ def test_every_tab_shows_when_the_menu_switches_the_lead_on(open_window, study, 
     tabs = window.workspace.tabs
     assert len(tabs_shown(window)) == len(PAGES)
     qtbot.waitUntil(lambda: tabs.rect().contains(tabs.tabRect(len(PAGES) - 1)))
+
+
+@pytest.mark.parametrize(("reason", "presses"), [("Tab", 1), ("Mouse", 0)])
+def test_space_presses_a_button_only_if_it_was_tabbed_to(
+    open_window, study, speaker, reason, presses
+):
+    window, pressed = open_window(study.path), []
+    made = button("Go", "A tip", lambda: pressed.append(True))
+    made.setParent(window.page)
+    made.show()
+    made.setFocus(Qt.FocusReason[f"{reason}FocusReason"])
+    press(window, "Space")
+    assert len(pressed) == presses
 
 
 def test_the_demo_says_that_it_is_simulated(open_window, qtbot):
