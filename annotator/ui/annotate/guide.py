@@ -115,7 +115,13 @@ class Guide(Notice):
                     "Next recording", "recording.to-do", "Open the next that is not finished"
                 )
                 return f"✓ Finished: {ways}.", go
-            return (f"✓ Finished: {ways}. So is every recording in the list.",)
+            text = f"✓ Finished: {ways}. Nothing in the list is left to do."
+            if self._context.is_lead:
+                onward = partial(self._context.show_page, "Gold standard")
+                return text, Offer("Gold standard", "Settle the raters' disagreements", onward)
+            if not self._context.may_lead:
+                text += " Send this study file back."
+            return (text,)
         if unrepaired := desk.unrepaired():
             count = counted(len(unrepaired), "non-single proposal")
             show = Offer("Show", "Go to the first of them", partial(self._visit, unrepaired[0].id))

@@ -180,7 +180,7 @@ class MethodPanel(QWidget):
         comparing, preview = self._comparing, self._comparing.previewer.preview
         found = counted(len(comparing.previewer.lane.marks), "proposal")
         if comparing.recipe is None:
-            text = "Change a value to preview it."
+            text = "Change the method or a value to try it."
         elif comparing.busy:
             text = f"Preview: {preview.share if preview else 0:.0%} done, {found} so far."
         elif preview is None or preview.result is None:
