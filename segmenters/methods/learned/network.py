@@ -52,7 +52,7 @@ def predict(features: Floats, weights: Weights) -> Floats:
         """Every 20 ms has ten patches of 4 frames by 8 bands, and then four groups of 4 patches."""
         lead = min(first, 1)
         part = patches[first - lead : first + _CACHE_SIZED_ROWS + 1]
-        x = _rectify(layer("stem", part.reshape(-1, 32))).reshape(len(part), 5, -1)
+        x: Floats = _rectify(layer("stem", part.reshape(-1, 32))).reshape(len(part), 5, -1)
         x = np.concatenate([x[:, :-1], x[:, 1:]], axis=2).reshape(4 * len(part), -1)
         x = _rectify(layer("spectral", x, 4)).reshape(len(part), -1)
         return _rectify(layer("gather", x[lead : lead + _CACHE_SIZED_ROWS]))
