@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import threading
+from importlib import import_module
 from pathlib import Path
 from types import TracebackType
 
@@ -63,6 +64,8 @@ def prepare_application() -> QApplication:
     keep_work_out_of_this_process()
     # The sound callback gets its turn sooner when the window's own thread is busy.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    # Every study opens on this page, and its imports would be half of the wait for a waveform.
+    import_module("annotator.ui.annotate.page")
     _collect_garbage_on_this_thread(application)
     return application
 

@@ -153,12 +153,20 @@ def _new_pool() -> _Pool:
     workers = min(core_count(), _MAX_WORKERS)
     # One slot for each file in flight, in which its worker writes how far it is.
     shares = context.RawArray("d", 4 * workers)
-    return ProcessPoolExecutor(workers, context, _prepare_worker, (shares,)), shares
+    return ProcessPoolExecutor(workers, context, _prepare_worker, (shares, _isolate)), shares
 
 
-def _prepare_worker(shares: Any) -> None:
+def give_way_to_the_window() -> None:
+    """For a worker process: the window and its sound come first."""
+    if hasattr(os, "nice"):
+        os.nice(10)
+
+
+def _prepare_worker(shares: Any, beside_a_window: bool) -> None:
     global _worker_shares
     _worker_shares = shares
+    if beside_a_window:
+        give_way_to_the_window()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 

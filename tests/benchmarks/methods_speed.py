@@ -1,4 +1,4 @@
-"""The tracks, `hysteresis` and `coughmark segment` beside their rivals: an hour of 16 kHz, one core.
+"""The tracks, `hysteresis` and `coughmark segment` beside rivals: an hour of 16 kHz, one core.
 
 python -m tests.benchmarks.methods_speed   (needs the `benchmark` extra, and praat)
 """
@@ -68,8 +68,8 @@ def praat_rows(path):
     time_row("`coughmark segment`, `learned`", ours, "Praat's silences", rival, 4)
     ratio = rival.megabytes / ours.megabytes
     print(
-        f"| Its peak memory | {ours.megabytes:.0f} MB | Praat's silences | {rival.megabytes:.0f} MB "
-        f"| {ratio:.1f}× | ≥ 8× | {met(ratio, 8)} |"
+        f"| Its peak memory | {ours.megabytes:.0f} MB | Praat's silences "
+        f"| {rival.megabytes:.0f} MB | {ratio:.1f}× | ≥ 8× | {met(ratio, 8)} |"
     )
 
 

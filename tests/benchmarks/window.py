@@ -80,16 +80,17 @@ def measure_night(environment, folder, server, hours):
         if not heard and listened.exists():
             heard.append(server.heard())
 
-    night = scene(environment, "night", study, listened, watch=keep_the_minute)
-    short = scene(environment, "short", window_studies.short_study(folder / "short.coughmark"))
-    first_ms, pan_ms, key_ms = night["first_ms"], night["pan_ms"], night["key_ms"]
+    short_study = window_studies.short_study(folder / "short.coughmark")
+    night = scene(environment, "night", study, short_study, listened, watch=keep_the_minute)
+    short, long = night["pans"]
+    first_ms, pan_ms, key_ms = night["first_ms"], long["median_ms"], night["key_ms"]
     report(f"Opening {hours:g} h to first waveform", f"{first_ms:.0f} ms", "≤ 1 s", first_ms <= 1e3)
     report("All of it drawn, beside a preview and playback", f"{night['summary_s']:.0f} s")
-    report("Pan and zoom, 10 s, median", f"{short['pan_ms']:.1f} ms")
-    ratio = pan_ms / short["pan_ms"]
+    report("Pan and zoom, 10 s, median", f"{short['median_ms']:.1f} ms")
+    ratio = pan_ms / short["median_ms"]
     met = ratio <= 1.3 and pan_ms <= 33
     report(f"The same, {hours:g} h", f"{pan_ms:.1f} ms, {ratio:.2f}×", "≤ 1.3×, ≤ 33 ms", met)
-    seconds, slowest = max(night["by_zoom"].items(), key=lambda pair: pair[1])
+    seconds, slowest = max(long["by_zoom"].items(), key=lambda pair: pair[1])
     report("The same, at its slowest zoom", f"{slowest:.1f} ms, with {seconds} s in view")
     report("Key to verdict saved and drawn, 95%", f"{night['drawn_ms']:.0f} ms")
     report(

@@ -68,31 +68,37 @@ def start(study=None):
     return {"ready_at": ready_at}
 
 
-def _pan_and_zoom(timeline):
-    """Wheel-sized steps at each zoom from 10 ms to all of it, starting in several places."""
+def _pan_and_zoom(timeline, share, times):
+    """Wheel-sized steps at each zoom from 10 ms to all of it, from one place."""
     rate, frames = timeline.audio.recording.rate, timeline.view.frames
-    times = {}
     for seconds in (0.01, 0.1, 1, 5, 60, 600, 3600, 43_200):
         if seconds * rate < frames:
-            steps = times[seconds] = []
-            for share in (0.1, 0.55):
-                timeline.set_view(timeline.view.showing(share * frames, seconds * rate))
-                for step in range(16):
-                    view, back = timeline.view, step % 8 > 3
-                    pan = view.panned((-0.12 if back else 0.12) * view.length)
-                    moved = pan if step % 2 else view.zoomed(1 / 1.4 if back else 1.4)
-                    if moved != view:
-                        steps.append(_painted_ms(lambda moved=moved: timeline.set_view(moved)))
-    by_zoom = {seconds: statistics.median(steps) for seconds, steps in times.items()}
-    return {"pan_ms": statistics.median(sum(times.values(), [])), "by_zoom": by_zoom}  # noqa: RUF017
+            timeline.set_view(timeline.view.showing(share * frames, seconds * rate))
+            for step in range(16):
+                view, back = timeline.view, step % 8 > 3
+                pan = view.panned((-0.12 if back else 0.12) * view.length)
+                moved = pan if step % 2 else view.zoomed(1 / 1.4 if back else 1.4)
+                if moved != view:
+                    took_ms = _painted_ms(lambda moved=moved: timeline.set_view(moved))
+                    times.setdefault(seconds, []).append(took_ms)
 
 
-def short(study):
-    window = _window(study)
-    _wait(seconds=0.3)
-    figures = _pan_and_zoom(window.page.timeline)
-    window.close()
-    return figures
+def _pan_in_turns(window, studies):
+    """Each study's median, overall and by zoom. Turns spread the machine's own drift evenly."""
+    times = [{} for _ in studies]
+    for share in (0.1, 0.55, 0.25, 0.7, 0.4, 0.85):
+        for study, its_times in zip(studies, times, strict=True):
+            assert window.open_study(Path(study))
+            _wait(lambda: not window.page.timeline.audio.busy)
+            _wait(seconds=0.3)
+            _pan_and_zoom(window.page.timeline, share, its_times)
+    return [
+        {
+            "median_ms": statistics.median(ms for steps in each.values() for ms in steps),
+            "by_zoom": {seconds: statistics.median(steps) for seconds, steps in each.items()},
+        }
+        for each in times
+    ]
 
 
 def _verdicts_ms(window, count):
@@ -123,7 +129,7 @@ def _verdicts_ms(window, count):
     return [sorted(each)[round(0.95 * count) - 1] for each in zip(*times, strict=True)]
 
 
-def night(study, listened):
+def night(study, short_study, listened):
     from tests.support.annotating import press
 
     window = _window()
@@ -146,11 +152,12 @@ def night(study, listened):
         _wait(lambda: not page.timeline.audio.busy)
         summary_s = time.monotonic() - began
     assert page.timeline.audio.summary.complete
-    figures = _pan_and_zoom(page.timeline)
     press(window, "Home", "Ctrl+2", "J")
     key_ms, drawn_ms = _verdicts_ms(window, min(100, page.bench.desk.waiting_count - 1))
+    pans = _pan_in_turns(window, (short_study, study))
     window.close()
-    return figures | {
+    return {
+        "pans": pans,
         "first_ms": first_ms,
         "summary_s": summary_s,
         "analysing": analysing,

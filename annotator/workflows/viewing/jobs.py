@@ -7,13 +7,13 @@ a moment to start, so short work runs in a thread instead.
 import contextlib
 import logging
 import multiprocessing
-import os
 import queue
 import threading
 from collections.abc import Callable
 from typing import Any, Generic, Protocol, TypeVar
 
 from annotator.model.errors import Cancelled, CoughmarkError
+from annotator.workflows.parallel import give_way_to_the_window
 
 T = TypeVar("T")
 Work = Callable[..., object]
@@ -59,9 +59,7 @@ def _run_in_child(work: Work, arguments: tuple[Any, ...], pipe: Any) -> None:
 
     from threadpoolctl import threadpool_limits
 
-    # The window and its sound come first.
-    if hasattr(os, "nice"):
-        os.nice(10)
+    give_way_to_the_window()
     with threadpool_limits(1), contextlib.suppress(KeyboardInterrupt):
         _run(work, arguments, post)
 
