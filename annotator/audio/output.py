@@ -17,7 +17,8 @@ Fill = Callable[[Samples, float], None]
 """Writes into a silent (frames, channels) buffer that will be heard so many seconds from now."""
 
 _SWITCH_INTERVAL_S = 0.0005
-_LATENCY_S = 0.04
+_LATENCY_S = 0.08
+"""Half of this left gaps on two cores that were both analysing."""
 _MAX_DELAY_S = 2.0
 _STALLED_S = 3.0
 _ALSA_RATE = 48000

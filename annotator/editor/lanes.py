@@ -1,5 +1,6 @@
 """Named rows of segments for a timeline, quick to search and to change piece by piece."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
@@ -65,7 +66,8 @@ class Lane:
         self.table = np.insert(np.delete(self.table, rows, axis=0), places, _table(added), axis=0)
 
     def indices_touching(self, start: float, end: float) -> NDArray[np.intp]:
-        return np.flatnonzero((self.table[:, 0] <= end) & (self.table[:, 1] >= start))
+        begun = self.table[:, 0].searchsorted(math.floor(end), "right")
+        return np.flatnonzero(self.table[:begun, 1] >= math.ceil(start))
 
     def touching(self, start: float, end: float) -> list[Mark]:
         return [self.marks[index] for index in self.indices_touching(start, end)]
@@ -73,4 +75,5 @@ class Lane:
 
 def _table(marks: list[Mark]) -> NDArray[np.int64]:
     rows = [(*mark.span, STYLES.index(mark.style)) for mark in marks]
-    return np.array(rows, dtype=np.int64).reshape(-1, 3)
+    # Searches run down a column, so the columns are what lies together.
+    return np.asfortranarray(np.array(rows, dtype=np.int64).reshape(-1, 3))
