@@ -37,9 +37,14 @@ class RestoreDialog(FormDialog):
         if not (chosen := self.table.selected_rows()):
             raise CoughmarkError("Choose a backup first.")
         window, path, backup = self._window, self._study_path, self._backups[chosen[0]]
+        before = window.context if window.context and window.context.study.path == path else None
 
         def restored(kept: Path | None) -> None:
             if window.open_study(path):
+                if before and window.context:
+                    # The backup remembers who sat here when it was made.
+                    rater_id = before.rater.id if before.rater else None
+                    window.context.set_role(rater_id, before.is_lead)
                 where = f" What it replaced is kept as {kept}." if kept else ""
                 asking.tell(window, "Restored", f"Restored the backup of {backup.words[0]}.{where}")
 
