@@ -36,6 +36,8 @@ class Context(QObject):
         self.rater = self._find_rater(role.get("rater"))
         """Whose work the window shows and saves. None only while the study has no rater."""
         self.is_lead = self.may_lead and bool(role.get("lead"))
+        self.refreshes = 0
+        """How often pages have been told to read the study again."""
         self._seen_revision = study.revision()
 
     @property
@@ -58,11 +60,12 @@ class Context(QObject):
         """Have the page in view read the study again; the others do when they are entered."""
         self.rater = self._find_rater(self.rater.id if self.rater else None)
         self._seen_revision = self.study.revision()
+        self.refreshes += 1
         self.changed.emit()
 
     def notice_other_changes(self) -> None:
         """Catch up with what a task, or a command in a terminal, has saved."""
-        if self.study.revision() != self._seen_revision:
+        if self.window.context is self and self.study.revision() != self._seen_revision:
             self.notify_changed()
 
     def save(self, write: Callable[[], object]) -> bool:
@@ -71,6 +74,7 @@ class Context(QObject):
         Apply the editing rules before this, since their refusals are not failed saves.
         """
         try:
+            up_to_date = self.study.revision() == self._seen_revision
             write()
         except BaseException as error:
             self.window.status.show_saved(False)
@@ -78,7 +82,8 @@ class Context(QObject):
                 raise
             self.warn(str(error))
             return False
-        self._seen_revision = self.study.revision()
+        if up_to_date:  # Otherwise another's change is still to be noticed.
+            self._seen_revision = self.study.revision()
         self.window.status.show_saved(True)
         return True
 

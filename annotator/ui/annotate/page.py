@@ -163,7 +163,8 @@ class AnnotatePage(Page):
             self.context.player.prepare()
 
     def _stamp(self) -> tuple[object, ...]:
-        return self.context.study.revision(), self.context.rater, self.context.is_lead
+        context = self.context
+        return context.study.revision(), context.refreshes, context.rater, context.is_lead
 
     def _load(self) -> None:
         context, bench, study = self.context, self.bench, self.context.study

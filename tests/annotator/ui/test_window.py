@@ -253,3 +253,24 @@ def test_an_unexpected_exception_is_shown_with_its_log(open_window, qtbot, monke
     assert "Unexpected KeyError" in window.warning.text.text()
     assert str(log) in window.warning.text.text()
     assert f"lost in a {where}" in log.read_text().rsplit("Traceback", 1)[1]
+
+
+def test_a_restore_leaves_the_same_rater_in_the_seat(open_window, study, qtbot):
+    window = open_window(study.path, "A", lead=True)
+    back_up(study.path, "routine")
+    window.context.set_role(window.context.raters()[1].id, is_lead=False)
+    study.close()
+    window.trigger("restore")
+    qtbot.mouseClick(dialog_of(window, RestoreDialog).submit_button, LEFT)
+    wait_for_tasks(qtbot, window)
+    assert (window.context.rater.name, window.context.is_lead) == ("B", False)
+
+
+def test_a_task_that_outlives_its_study_does_not_read_it(open_window, study, qtbot):
+    window, delivered = open_window(study.path), []
+    context = window.context
+    context.run_task("Working", lambda _: 1, delivered.append)
+    window.close_study()
+    with qtbot.captureExceptions() as raised:
+        wait_for_tasks(qtbot, window)
+    assert not raised and not delivered
