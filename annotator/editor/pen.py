@@ -71,7 +71,8 @@ class Pen:
         return self._save(self._rules.draw(span, label), self._desk.selection is None)
 
     def resize(self, target_id: str, span: Span) -> bool:
-        target = self._desk.find(target_id) or self._target()
+        if (target := self._desk.find(target_id)) is None:
+            raise CoughmarkError("That segment was removed while you dragged it.")
         return self._save(self._rules.move_edges(target, span), select_result=True)
 
     def move_edge(self, edge: Edge, sample: int) -> bool:

@@ -83,6 +83,9 @@ class Comparing(QObject):
 
     def stop(self) -> None:
         """End the work in hand. What the preview has found so far stays in view."""
+        if self._settling.isActive():  # What is in view belongs to the values before these.
+            self.previewer.clear()
+            self._show()
         for timer in (self._polling, self._settling, self._gold_settling):
             timer.stop()
         if self.previewer.preview is not None:

@@ -8,6 +8,7 @@ from annotator.ui.context import Context
 from annotator.ui.timeline.timeline import Timeline
 
 _TICK_MS = 25
+_NOT_DECODED = "That part of the file is not decoded yet, so it cannot be heard."
 
 
 class Playing(QObject):
@@ -37,7 +38,15 @@ class Playing(QObject):
 
     def play_above_floor(self, within: Span) -> None:
         audio = self._timeline.audio
-        if audio is not None and audio.summary is not None:
+        if audio is None or audio.summary is None:
+            return
+        if within.end > audio.decoded_frames:
+            # The rest reads as silence, and would be skipped as if it were.
+            self._context.say(
+                "Some of the file is not decoded yet, so this stops short of the end."
+            )
+            within = Span(within.start, max(audio.decoded_frames, within.start))
+        if within.length:
             self.transport.play_above_floor(audio.summary, within)
             self._begin(follow=True)
 
@@ -62,7 +71,11 @@ class Playing(QObject):
         self.changed.emit()
 
     def _tick(self) -> None:
-        self._timeline.set_playhead(self.transport.tick(), self.follows)
+        position, audio = self.transport.tick(), self._timeline.audio
+        if position is not None and audio and audio.decoding and position >= audio.decoded_frames:
+            self.transport.stop()
+            self._context.say(_NOT_DECODED)
+        self._timeline.set_playhead(position, self.follows)
         if not self.transport.active:
             self._end()
             problem = self.transport.problem if self.transport.loaded else ""

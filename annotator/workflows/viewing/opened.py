@@ -73,6 +73,13 @@ class OpenRecording:
         return self._decoding is not None
 
     @property
+    def decoded_frames(self) -> int:
+        """How much of `signal` is the real sound."""
+        if self._decoding is None:
+            return self.recording.frames
+        return self._decoding.source.frames if self._decoding.source else 0
+
+    @property
     def ready_frames(self) -> int:
         return self.summary.ready_frames if self.summary else 0
 
