@@ -114,6 +114,14 @@ def withdraw(study: Study, case: Case) -> Edit:
     return _save(study, Edit("Withdraw a decision", (), tuple(decisions)))
 
 
+def can_undo(study: Study) -> bool:
+    return undo.next_undo(study, LEAD, "gold") is not None
+
+
+def can_redo(study: Study) -> bool:
+    return undo.next_redo(study, LEAD, "gold") is not None
+
+
 def undo_decision(study: Study) -> Reversal | None:
     return undo.undo(study, LEAD, "gold")
 

@@ -7,7 +7,6 @@ from annotator.editor.actions import Action, Menu
 from annotator.editor.gold_lanes import KEYED_RATERS
 from annotator.ui.gold.bench import Bench
 from annotator.ui.gold.queue_panel import QueuePanel
-from annotator.workflows.settling import redo_decision, undo_decision
 
 Entry = tuple[str, str, Callable[[], object], str]
 """The name, the title, what it does, and its keys with spaces between them."""
@@ -21,8 +20,8 @@ def gold_actions(bench: Bench, panel: QueuePanel) -> list[Action]:
         transport.apply_settings()
 
     history: list[Entry] = [
-        ("undo", "Undo", partial(bench.reverse, undo_decision, "undo"), "Ctrl+Z"),
-        ("redo", "Redo", partial(bench.reverse, redo_decision, "redo"), "Ctrl+Y Ctrl+Shift+Z"),
+        ("undo", "Undo", bench.undo, "Ctrl+Z"),
+        ("redo", "Redo", bench.redo, "Ctrl+Y Ctrl+Shift+Z"),
     ]
     taking: list[Entry] = [
         (f"take_{n}", f"Take the version of rater {n}", partial(bench.take, n), str(n))

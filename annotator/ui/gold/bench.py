@@ -158,12 +158,22 @@ class Bench(QWidget):
         elif self._context.save(self.queue.withdraw):
             self.show_case(arriving=True, play=False)
 
-    def reverse(self, step: Callable[[Study], Reversal | None], verb: str) -> None:
+    def undo(self) -> None:
+        self._reverse(settling.can_undo, settling.undo_decision, "undo")
+
+    def redo(self) -> None:
+        self._reverse(settling.can_redo, settling.redo_decision, "redo")
+
+    def _reverse(
+        self, possible: Callable[[Study], bool], step: Callable[[Study], Reversal | None], verb: str
+    ) -> None:
+        if not possible(self._context.study):
+            self._context.say(f"Nothing to {verb}.")
+            return
+
         def write() -> None:
-            done = self.queue and self.queue.reverse(step)
-            self._context.say(
-                f"{verb.capitalize()}: {done.title}" if done else f"Nothing to {verb}."
-            )
+            if done := self.queue and self.queue.reverse(step):
+                self._context.say(f"{verb.capitalize()}: {done.title}")
 
         if self._context.save(write):
             self.playing.stop()

@@ -168,3 +168,12 @@ def test_an_empty_page_says_what_to_do(study, open_page, qtbot):
     window.context.notice_other_changes()
     wait_for_tasks(qtbot, window)
     assert page.empty.advice.text() == "The gold standard (the work of A) holds 1 event."
+
+
+def test_having_nothing_to_undo_does_not_clear_not_saved(study, open_page):
+    disagree(study)
+    window, _ = open_page()
+    window.status.show_saved(False)
+    press(window, "Ctrl+Z")
+    assert window.status.not_saved.isVisible()
+    assert window.status.message.text() == "Nothing to undo."
