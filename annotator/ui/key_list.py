@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QScrollArea, QWidget
 
 from annotator.editor.actions import Action
 from annotator.ui.menu_bar import grouped
-from annotator.ui.widgets import FormDialog, label
+from annotator.ui.widgets import FormDialog, key_text, label
 
 _LINES_IN_A_COLUMN = 26
 _MOST_COLUMNS = 3
 _COLUMN_PX = 400
-_AS_ON_THIS_SYSTEM = QKeySequence.SequenceFormat.NativeText
 
 
 class KeyList(FormDialog):
@@ -55,5 +53,5 @@ def _add_section(column: QFormLayout, title: str, actions: Sequence[Action]) -> 
     heading.setContentsMargins(0, 10 if column.rowCount() else 0, 0, 0)
     column.addRow(heading)
     for action in actions:
-        keys = (QKeySequence(key).toString(_AS_ON_THIS_SYSTEM) for key in action.keys[:2])
+        keys = map(key_text, action.keys[:2])
         column.addRow(label(action.title.rstrip("…")), label(" or ".join(keys), "faint"))

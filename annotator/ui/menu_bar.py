@@ -82,6 +82,9 @@ class MenuBar:
     def _entry(self, action: Action) -> QAction:
         entry = QAction(plain_caption(action.title), self._window)
         entry.setShortcuts([QKeySequence(key) for key in action.keys])
+        if action.id not in ("about", "quit"):
+            # macOS would guess from its title, and move “Settings and labels” to another menu.
+            entry.setMenuRole(QAction.MenuRole.NoRole)
         entry.setAutoRepeat(action.repeats)
         entry.setCheckable(action.checked is not None)
         entry.triggered.connect(lambda: self._perform(self.actions[action.id]))

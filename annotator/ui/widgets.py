@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QFocusEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QFocusEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -35,6 +35,20 @@ def plain_tip(text: str) -> str:
 def plain_caption(text: str) -> str:
     """For a button, a tab or a menu entry, where & would mark a key."""
     return text.replace("&", "&&")
+
+
+def key_text(keys: str) -> str:
+    """A portable name such as `Ctrl+Z` as this system writes it."""
+    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
+
+
+def typed_path(text: str) -> Path | None:
+    # Windows copies a path with quotation marks around it.
+    text = text.strip().strip('"')
+    try:
+        return Path(text).expanduser() if text else None
+    except RuntimeError:  # a name that merely begins with a tilde
+        return Path(text)
 
 
 def label(text: str = "", look: Look = "", wrap: bool = False) -> QLabel:
@@ -150,11 +164,7 @@ class PathField(QWidget):
         self.setFocusProxy(self.edit)
 
     def path(self) -> Path | None:
-        text = self.edit.text().strip()
-        try:
-            return Path(text).expanduser() if text else None
-        except RuntimeError:  # a name that merely begins with a tilde
-            return Path(text)
+        return typed_path(self.edit.text())
 
     def required(self) -> Path:
         if (path := self.path()) is None:

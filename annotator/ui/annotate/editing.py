@@ -14,7 +14,7 @@ from annotator.model.span import Span
 from annotator.model.text import counted
 from annotator.model.work import Reason
 from annotator.ui.annotate.bench import Bench
-from annotator.ui.widgets import FormDialog
+from annotator.ui.widgets import FormDialog, key_text
 from annotator.workflows.studies import labels
 
 _REASON_KEYS: dict[Reason, str] = {
@@ -133,7 +133,8 @@ class Editing:
     def _accept_remaining(self) -> None:
         count = len(self._bench.desk.waiting(self._bench.desk.selection))
         if self._edit(Pen.accept_remaining):
-            self._bench.context.say(f"Accepted {counted(count, 'proposal')}. Ctrl+Z takes it back.")
+            accepted = counted(count, "proposal")
+            self._bench.context.say(f"Accepted {accepted}. {key_text('Ctrl+Z')} takes it back.")
 
     def _add(self, name: str = COUGH) -> None:
         bench = self._bench

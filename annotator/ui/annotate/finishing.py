@@ -11,6 +11,7 @@ from annotator.model.text import counted
 from annotator.model.work import Hearing
 from annotator.ui import asking
 from annotator.ui.annotate.bench import Bench
+from annotator.ui.widgets import key_text
 
 LONG_S = 60
 """A shorter recording is always finished whole, whatever happens to be selected."""
@@ -100,7 +101,8 @@ class Finishing:
     def _exclude(self) -> None:
         bench, desk = self._bench, self._bench.desk
         if bench.pen.finish("excluded", [desk.selection or desk.recording.span]):
-            bench.context.say("Excluded: it counts as missing time. Ctrl+Z takes it back.")
+            undo = key_text("Ctrl+Z")
+            bench.context.say(f"Excluded: it counts as missing time. {undo} takes it back.")
             desk.select(None)
             bench.after_edit()
 

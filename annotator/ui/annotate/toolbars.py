@@ -4,13 +4,12 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from annotator.editor.actions import Action
 from annotator.ui.annotate.bench import Bench
 from annotator.ui.annotate.finishing import stretch_to_finish
-from annotator.ui.widgets import plain_caption, plain_tip
+from annotator.ui.widgets import key_text, plain_caption, plain_tip
 
 Button = tuple[str, str] | tuple[str, str, str]
 """An action's id and a caption, and then how the ids of the actions in its menu begin."""
@@ -77,7 +76,7 @@ class Toolbar(QWidget):
         self._actions = {action.id: action for action in actions}
         for name, button in self.buttons.items():
             if action := self._actions.get(name):
-                key = f" ({_key_text(action)})" if action.keys else ""
+                key = f" ({_first_key(action)})" if action.keys else ""
                 button.setToolTip(plain_tip(action.title + key))
                 button.setCheckable(action.checked is not None)
         self.refresh()
@@ -106,7 +105,7 @@ class Toolbar(QWidget):
         menu.clear()
         for action in self._actions.values():
             if action.id.startswith(family):
-                title = f"{plain_caption(action.title)}\t{_key_text(action)}"
+                title = f"{plain_caption(action.title)}\t{_first_key(action)}"
                 menu.addAction(title, action.run)
 
 
@@ -137,6 +136,5 @@ class EditBar(Toolbar):
         )
 
 
-def _key_text(action: Action) -> str:
-    native = QKeySequence.SequenceFormat.NativeText
-    return QKeySequence(action.keys[0]).toString(native) if action.keys else ""
+def _first_key(action: Action) -> str:
+    return key_text(action.keys[0]) if action.keys else ""

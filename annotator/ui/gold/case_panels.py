@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from annotator.editor.gold_lanes import EXPLANATIONS, KEYED_RATERS, Seat
 from annotator.editor.timescale import Timescale
-from annotator.ui.widgets import ElidedLabel, button, discard, plain_tip, row
+from annotator.ui.widgets import ElidedLabel, button, discard, key_text, plain_tip, row
 from annotator.workflows.settling import Case, events_words, state_words, version_words
 
 _MOST_ROWS_IN_VIEW = 5
@@ -88,7 +88,7 @@ class Choices(QWidget):
                 ("nothing", "0  Nothing here", "Decide that there is no event here, and go on"),
                 ("label", "T  Next label", "Relabel the selected gold event, or all that are here"),
                 ("withdraw", "Withdraw", "Leave this place to the vote again (Backspace)"),
-                ("undo", "Undo", "Undo your last decision (Ctrl+Z)"),
+                ("undo", "Undo", f"Undo your last decision ({key_text('Ctrl+Z')})"),
             )
         }
         self.buttons["confirm"].setProperty("primary", True)

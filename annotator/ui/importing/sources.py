@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from annotator.model.text import counted
 from annotator.ui import asking
-from annotator.ui.widgets import button
+from annotator.ui.widgets import button, typed_path
 
 
 class SourcesField(QWidget):
@@ -36,8 +36,7 @@ class SourcesField(QWidget):
         text = self.edit.text().strip()
         if self._several and text == _words(self._several):
             return self._several
-        # Windows copies a path with quotation marks around it.
-        return [self._start / text.strip('"')] if text else []
+        return [self._start / path] if (path := typed_path(text)) else []
 
     def set_paths(self, paths: Sequence[Path]) -> None:
         self._several = list(paths) if len(paths) > 1 else []

@@ -37,7 +37,8 @@ class HandoutDialog(FormDialog):
             self.add("", self.suggestions, "They were learnt from other raters' work")
 
     def submit(self) -> None:
-        context, raters, folder = self._context, self.raters.chosen(), self.folder.required()
+        context, raters = self._context, self.raters.chosen()
+        folder = context.study.path.parent / self.folder.required()
         wanted = self.suggestions.isChecked()
 
         def work(progress: Progress) -> list[HandedOut]:

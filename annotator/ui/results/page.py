@@ -18,7 +18,7 @@ from annotator.ui.results import saving
 from annotator.ui.results.choices import Choices
 from annotator.ui.results.section_view import Prepared, SectionView, prepare
 from annotator.ui.tasks import Task
-from annotator.ui.widgets import ElidedLabel, EmptyState, button, discard, label, row
+from annotator.ui.widgets import ElidedLabel, EmptyState, button, discard, key_text, label, row
 from annotator.workflows.results.options import ResultOptions
 from annotator.workflows.results.overview import Results
 from annotator.workflows.results.topics.catalogue import TOPICS, Topic, section
@@ -83,7 +83,7 @@ class ResultsPage(Page):
         ]
 
     def entered(self) -> None:
-        self.context.show_keys("↑ ↓ topics · Ctrl+R save report · ? keys")
+        self.context.show_keys(f"↑ ↓ topics · {key_text('Ctrl+R')} save report · ? keys")
         self.choices.read(self.context.study)
         self._refresh()
 

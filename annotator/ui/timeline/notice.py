@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QS
 
 from annotator.model.errors import CoughmarkError
 from annotator.ui.timeline.colours import colours_for, tint
+from annotator.ui.widgets import plain_caption
 from annotator.workflows.viewing.opened import OpenRecording
 
 _MOST_OFFERS = 2
@@ -61,7 +62,7 @@ class Notice(QWidget):
         for index, button in enumerate(self.buttons):
             button.setVisible(index < len(offers))
         for button, offer in zip(self.buttons, offers, strict=False):
-            button.setText(offer.title.replace("&", "&&"))
+            button.setText(plain_caption(offer.title))
             button.setAccessibleName(offer.title)
             button.setToolTip(offer.help)
         self.setVisible(bool(text))

@@ -1,5 +1,6 @@
 """What a timeline shows at this moment, and where each row of it lies."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -26,8 +27,9 @@ SIGNAL_TITLES = {
     "zcr": "ZCR",
     "rms": "RMS",
 }
+_ZOOM_KEY = "Cmd" if sys.platform == "darwin" else "Ctrl"
 SIGNAL_HELP = {
-    "waveform": "Drag to select, or drag a segment's edge. Ctrl and the wheel zoom.",
+    "waveform": f"Drag to select, or drag a segment's edge. {_ZOOM_KEY} and the wheel zoom.",
     "spectrogram": "How strong each frequency is",
     "sd": "Standard deviation of the samples in each frame",
     "ste": "Short-time energy: the mean of the squared samples in each frame",

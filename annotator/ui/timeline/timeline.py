@@ -20,6 +20,7 @@ from annotator.ui.timeline.canvas import Canvas
 from annotator.ui.timeline.notice import AudioNotice, Offer
 from annotator.ui.timeline.overview import Overview
 from annotator.ui.timeline.scene import GUTTER_PX, SIGNAL_TITLES, Scene, Stretch
+from annotator.ui.widgets import plain_caption
 from annotator.workflows.recordings import audio_path, verify
 from annotator.workflows.viewing.opened import OpenRecording
 from segmenters.findings import Threshold
@@ -192,7 +193,7 @@ class Timeline(QWidget):
         for name, title in (
             SIGNAL_TITLES | {lane.id: lane.title for lane in self.scene.lanes}
         ).items():
-            entry = menu.addAction(title.replace("&", "&&"))
+            entry = menu.addAction(plain_caption(title))
             entry.setCheckable(True)
             entry.setChecked(name not in self.scene.hidden)
             entry.toggled.connect(lambda shown, name=name: self.set_row_shown(name, shown))
