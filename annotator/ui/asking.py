@@ -47,7 +47,11 @@ def confirm(parent: QWidget, title: str, question: str, yes: str) -> bool:
     box = QMessageBox(QMessageBox.Icon.Question, title, question, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     agreed = box.addButton(plain_caption(yes), QMessageBox.ButtonRole.AcceptRole)
-    box.addButton(QMessageBox.StandardButton.Cancel)
+    cancel = box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole)
+    # Enter agrees. Space, which a rater presses all day to play, must not.
+    cancel.setAutoDefault(False)
+    box.setDefaultButton(agreed)
+    cancel.setFocus()
     box.exec()
     box.deleteLater()
     return box.clickedButton() is agreed

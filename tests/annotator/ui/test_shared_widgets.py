@@ -1,10 +1,14 @@
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QLineEdit
+from pathlib import Path
 
+import pytest
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
+
+from annotator.ui import asking
 from annotator.ui.overflow import Overflow
 from annotator.ui.table import TextTable
 from annotator.ui.tick_list import TickList
-from annotator.ui.widgets import FormDialog
+from annotator.ui.widgets import FormDialog, typed_path
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -63,3 +67,17 @@ def test_a_tick_answers_its_box_its_words_and_space(qtbot):
     qtbot.keyClick(ticks, Qt.Key.Key_Down)
     qtbot.keyClick(ticks, Qt.Key.Key_Space)
     assert ticks.ticked_lines() == []
+
+
+@pytest.mark.parametrize("key, agreed", [(Qt.Key.Key_Space, False), (Qt.Key.Key_Return, True)])
+def test_the_key_that_plays_does_not_agree_to_a_question(qtbot, key, agreed):
+    qtbot.addWidget(parent := QWidget())
+    QTimer.singleShot(
+        0, lambda: qtbot.keyClick(QApplication.activeModalWidget().focusWidget(), key)
+    )
+    assert asking.confirm(parent, "Finish", "Finish now?", "Finish anyway") is agreed
+
+
+def test_a_path_may_be_pasted_with_quotation_marks():
+    assert typed_path(' "~/my audio" ') == Path.home() / "my audio"
+    assert typed_path(" ") is None
