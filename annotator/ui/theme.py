@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-_LIGHT = {
+LIGHT = {
     "window": "#f3f5f8",
     "base": "#ffffff",
     "stripe": "#f7f9fb",
@@ -22,7 +22,7 @@ _LIGHT = {
     "problem_fill": "#fde9e4",
     "note_fill": "#fff4d6",
 }
-_DARK = {
+DARK = {
     "window": "#1c212a",
     "base": "#14181f",
     "stripe": "#191e26",
@@ -94,7 +94,7 @@ def follow_system(application: QApplication) -> None:
 
 
 def apply_theme(application: QApplication, dark: bool) -> None:
-    colours = _DARK if dark else _LIGHT
+    colours = DARK if dark else LIGHT
     palette = QPalette(QColor(colours["button"]), QColor(colours["window"]))
     for name, roles in _ROLES.items():
         for role in roles:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QColor, QPalette
 
 from annotator.editor.lanes import Style
+from annotator.ui import theme
 
 
 @dataclass(frozen=True)
@@ -26,15 +27,15 @@ class Colours:
 
 
 LIGHT = Colours(
-    paper="#ffffff",
-    margin="#f3f5f8",
-    rule="#d8dde5",
-    text="#1d2430",
-    faint_text="#626c7c",
+    paper=theme.LIGHT["base"],
+    margin=theme.LIGHT["window"],
+    rule=theme.LIGHT["rule"],
+    text=theme.LIGHT["text"],
+    faint_text=theme.LIGHT["faint"],
     wave="#2b4a73",
     track="#4a7196",
     threshold="#c2381f",
-    accent="#1f66e0",
+    accent=theme.LIGHT["accent"],
     playhead="#e01e4a",
     marks={
         "proposed": "#c47800",
@@ -47,15 +48,15 @@ LIGHT = Colours(
     spectrum=("#ffffff", "#dbe9f6", "#7fb4dc", "#3b6fb6", "#3a2a80", "#16082e"),
 )
 DARK = Colours(
-    paper="#14181f",
-    margin="#1c212a",
-    rule="#323a47",
-    text="#e4e8ef",
-    faint_text="#98a2b3",
+    paper=theme.DARK["base"],
+    margin=theme.DARK["window"],
+    rule=theme.DARK["rule"],
+    text=theme.DARK["text"],
+    faint_text=theme.DARK["faint"],
     wave="#9cc3f0",
     track="#7fa8cf",
     threshold="#ff8a70",
-    accent="#6aa5ff",
+    accent=theme.DARK["accent"],
     playhead="#ff5c7f",
     marks={
         "proposed": "#f2b037",
