@@ -94,6 +94,8 @@ class SuggestionsPage(Page):
         self._loading = context.in_background(read, lambda found: self._show_study(*found))
 
     def left(self) -> None:
+        if self._loading:
+            self._loading.abandon()
         self._audition.close()
 
     def _lay_out(self) -> None:
