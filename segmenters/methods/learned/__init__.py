@@ -60,7 +60,8 @@ def find(signal: Signal, parameters: LearnedParameters) -> Iterator[Finding]:
     yield Detail("lowest score kept", f"{1 - parameters.sensitivity:.3g}")
     if signal.frames:
         # The only fixed level in the method: above it, gain makes no difference.
-        yield Threshold("scores fade below", "rms", QUIETEST_LEVEL**0.5, 0, signal.frames)
+        caption = "coughs may be missed if quieter than"
+        yield Threshold(caption, "rms", QUIETEST_LEVEL**0.5, 0, signal.frames)
     yield from segments_from(listen_or_recall(signal), signal, parameters)
 
 
