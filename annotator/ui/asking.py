@@ -51,6 +51,8 @@ def confirm(parent: QWidget, title: str, question: str, yes: str) -> bool:
     # Enter agrees. Space, which a rater presses all day to play, must not.
     cancel.setAutoDefault(False)
     box.setDefaultButton(agreed)
+    agreed.setProperty("primary", True)
+    agreed.style().polish(agreed)
     cancel.setFocus()
     box.exec()
     box.deleteLater()
