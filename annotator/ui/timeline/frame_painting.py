@@ -100,7 +100,10 @@ class FramePainter:
             width = painter.fontMetrics().horizontalAdvance(text) + 8
             left = left_of.get(track, row.left()) + 4
             left_of[track] = left + width
-            box = QRectF(left, max(height - _LINE_PX - 1, row.top() + 1), width, _LINE_PX)
+            # Under its line the caption hides only what is too quiet to matter.
+            fits_under = height + 1 + _LINE_PX <= row.bottom()
+            top = height + 1 if fits_under else max(height - _LINE_PX - 1, row.top() + 1)
+            box = QRectF(left, top, width, _LINE_PX)
             painter.fillRect(box, tint(self._colours.paper, 0.85))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
