@@ -11,7 +11,7 @@ app_packages=(
 
 is_installed() {
     # Newer releases have renamed some libraries with the suffix t64.
-    dpkg-query -W -f='${Status}\n' "$1" "$1t64" 2>/dev/null | grep "ok installed" >/dev/null
+    [[ "$(dpkg-query -W -f='${Status}' "$1" "$1t64" 2>/dev/null)" == *"ok installed"* ]]
 }
 
 install_system_packages() {
