@@ -27,7 +27,7 @@ class Signal(Protocol):
 class ArraySignal:
     """A signal in memory. Channels (the second axis) are averaged; integers are scaled to ±1."""
 
-    def __init__(self, samples: ArrayLike, rate: int) -> None:
+    def __init__(self, samples: ArrayLike, rate: int, *, check_finite: bool = True) -> None:
         array = np.asarray(samples)
         if array.ndim not in (1, 2):
             raise ValueError("samples must have the shape (frames,) or (frames, channels)")
@@ -40,7 +40,7 @@ class ArraySignal:
         if array.ndim == 2:
             array = array.mean(axis=1)
         self._samples: Samples = np.ascontiguousarray(array, dtype=np.float32)
-        if not np.isfinite(self._samples).all():
+        if check_finite and not np.isfinite(self._samples).all():
             raise ValueError("samples must be finite numbers")
         self.rate = int(rate)
         self.frames = len(self._samples)

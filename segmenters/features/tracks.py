@@ -16,6 +16,8 @@ from segmenters.signal import ArraySignal, Samples, Signal, block_ranges
 Values = NDArray[np.float32]
 
 STEP_S = 0.01
+_BLOCK_DIVISOR = 2
+"""Each block is walked several times, and half of one stays in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,10 @@ def standard_deviation(frames: Samples, energy: Values | None = None) -> Values:
 
 def zero_crossing_rate(frames: Samples, zero: float = 0.0) -> Values:
     """Samples within `zero` of 0 count as 0."""
-    count, length = frames.shape
-    signs = ((frames > zero).view(np.int8) - (frames < -zero).view(np.int8)).ravel()
-    changes = np.empty((count, length), np.int8)
+    length = frames.shape[1]
+    signs = np.greater(frames, zero, order="C").view(np.int8).ravel()
+    changes = np.less(frames, -zero, order="C").view(np.int8)
+    signs -= changes.ravel()
     np.subtract(signs[1:], signs[:-1], out=changes.ravel()[1:])
     changes[:, 0] = 0
     np.abs(changes, out=changes)
@@ -73,7 +76,7 @@ def track_blocks(signal: Signal, start: int = 0, stop: int | None = None) -> Ite
     """The tracks of the frames that touch samples [start, stop), a block at a time."""
     hop = hop_for(signal.rate)
     stop = signal.frames if stop is None else min(stop, signal.frames)
-    for part in block_ranges(range(max(start, 0) // hop, -(-stop // hop)), hop):
+    for part in block_ranges(range(max(start, 0) // hop, -(-stop // hop)), _BLOCK_DIVISOR * hop):
         samples = signal.read(part.start * hop, part.stop * hop)
         whole = len(samples) // hop * hop
         if whole:
@@ -84,11 +87,15 @@ def track_blocks(signal: Signal, start: int = 0, stop: int | None = None) -> Ite
 
 def compute_tracks(samples: ArrayLike, rate: int) -> Tracks:
     """The four tracks of audio in memory, on a 10 ms step."""
-    parts = list(track_blocks(ArraySignal(samples, rate)))
+    # Infinities and NaN show in the energy, which saves a pass over the samples to find them.
+    with np.errstate(invalid="ignore", over="ignore"):
+        parts = list(track_blocks(ArraySignal(samples, rate, check_finite=False)))
     joined = {
         name: np.concatenate([np.empty(0, np.float32), *(getattr(part, name) for part in parts)])
         for name in ("sd", "ste", "zcr", "rms")
     }
+    if not np.isfinite(joined["ste"]).all():
+        raise ValueError("samples must be finite numbers")
     return Tracks(**joined, hop=hop_for(rate), start=0)
 
 

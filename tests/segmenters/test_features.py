@@ -37,10 +37,16 @@ def test_any_range_of_tracks_equals_the_whole(monkeypatch):
     whole = compute_tracks(samples, 16_000)
     monkeypatch.setattr("segmenters.signal.BLOCK_FRAMES", 777)
     parts = list(track_blocks(ArraySignal(samples, 16_000), 1700, 10**9))
-    assert [part.start for part in parts[:2]] == [1600, 2240]
+    assert [part.start for part in parts[:2]] == [1600, 1920]
     for name in NAMES:
         joined = np.concatenate([getattr(part, name) for part in parts])
         np.testing.assert_array_equal(joined, getattr(whole, name)[10:])
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+def test_tracks_of_samples_that_are_not_finite_are_refused(bad):
+    with pytest.raises(ValueError, match="finite"):
+        compute_tracks([0.0] * 500 + [bad], 16_000)
 
 
 def test_no_samples_give_empty_tracks():
