@@ -52,8 +52,8 @@ def standard_deviation(frames: Samples, energy: Values | None = None) -> Values:
     mean = np.vecdot(frames, np.ones(length, np.float32)) / np.float32(length)
     variance = energy - mean * mean
     # That difference loses its digits where an offset dominates, so redo those few frames.
-    offset = np.flatnonzero(variance < 0.02 * energy)
-    variance[offset] = frames[offset].var(axis=1, dtype=np.float64)
+    if len(offset := np.flatnonzero(variance < 0.02 * energy)):
+        variance[offset] = frames[offset].var(axis=1, dtype=np.float64)
     deviation: Values = np.sqrt(variance * np.float32(length / max(length - 1, 1)))
     return deviation
 
@@ -67,9 +67,17 @@ def zero_crossing_rate(frames: Samples, zero: float = 0.0) -> Values:
     np.subtract(signs[1:], signs[:-1], out=changes.ravel()[1:])
     changes[:, 0] = 0
     np.abs(changes, out=changes)
-    total = changes.view(np.uint8).sum(axis=1, dtype=np.uint16 if length < 1 << 15 else np.uint32)
-    rate: Values = total.astype(np.float32) / np.float32(2 * length)
+    rate: Values = _row_sums(changes.view(np.uint8)).astype(np.float32) / np.float32(2 * length)
     return rate
+
+
+def _row_sums(changes: NDArray[np.uint8]) -> NDArray[np.unsignedinteger]:
+    """Of values up to 2. Where no byte can overflow, eight are added at a time as one word."""
+    length = changes.shape[1]
+    if length % 8 == 0 and length // 8 * 2 <= 0xFF:
+        changes = np.einsum("ij->i", changes.view(np.uint64)).view(np.uint8).reshape(-1, 8)
+    sums: NDArray[np.unsignedinteger] = np.einsum("ij->i", changes, dtype=np.uint32)
+    return sums
 
 
 def track_blocks(signal: Signal, start: int = 0, stop: int | None = None) -> Iterator[Tracks]:

@@ -11,7 +11,7 @@ from segmenters.features.comparator import Crossings, compare
 from segmenters.features.levels import stretches
 from segmenters.features.mel import event_mfcc, mel_edges_hz
 from segmenters.features.resampling import resampled
-from segmenters.features.tracks import short_term_energy, track_blocks
+from segmenters.features.tracks import short_term_energy, track_blocks, zero_crossing_rate
 from tests.segmenters import naive
 from tests.support.bursts import bursts
 
@@ -47,6 +47,12 @@ def test_any_range_of_tracks_equals_the_whole(monkeypatch):
 def test_tracks_of_samples_that_are_not_finite_are_refused(bad):
     with pytest.raises(ValueError, match="finite"):
         compute_tracks([0.0] * 500 + [bad], 16_000)
+
+
+@pytest.mark.parametrize("length", [160, 441, 1016, 1024, 40_000])
+def test_zcr_counts_every_change_of_a_frame_that_always_changes(length):
+    frames = np.tile(np.float32([1, -1]), length)[:length].reshape(1, -1)
+    assert zero_crossing_rate(frames) == pytest.approx([(length - 1) / length])
 
 
 def test_no_samples_give_empty_tracks():
