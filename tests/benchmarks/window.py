@@ -25,7 +25,7 @@ from tests.benchmarks.window_scenes import PLAY_S
 from tests.support import pulse
 
 PARTS = ("start", "night", "wide")
-_STARTS = 5
+_STARTS = 11
 _DROPOUT_FRAMES = 24
 """The room noise is never silent for half a millisecond."""
 

@@ -24,7 +24,9 @@ def empty_plot():
 
 
 def _window(study=None):
-    import annotator.cli.main  # noqa: F401 (the real start goes through it)
+    from annotator.cli.main import collect_garbage_less_often
+
+    collect_garbage_less_often()  # As the real start does, before it loads Qt.
     from annotator.ui.application import prepare_application
     from annotator.ui.window import MainWindow
 
@@ -197,4 +199,6 @@ def wide(study):
 
 
 if __name__ == "__main__":
+    # sqlite-utils loads pandas if it can. Only the tests install it, and it would pad both sides.
+    sys.modules["pandas"] = None
     print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
