@@ -23,7 +23,6 @@ from annotator.ui.window import MainWindow
 from annotator.workflows.parallel import keep_work_out_of_this_process
 
 _PREFERRED_SIZE = QSize(1500, 920)
-_SWITCH_INTERVAL_S = 0.0005
 _SIGNAL_POLL_MS = 300
 _COLLECTION_TICK_MS = 1000
 _TICKS_BETWEEN_FULL_COLLECTIONS = 60
@@ -62,8 +61,6 @@ def prepare_application() -> QApplication:
     application.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
     theme.follow_system(application)
     keep_work_out_of_this_process()
-    # The sound callback gets its turn sooner when the window's own thread is busy.
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # Every study opens on this page, and its imports would be half of the wait for a waveform.
     import_module("annotator.ui.annotate.page")
     _collect_garbage_on_this_thread(application)

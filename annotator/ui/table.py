@@ -9,10 +9,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
 
-from annotator.formats.table_writer import write_rows
+from annotator.formats.table_writer import Cell, write_rows
 from annotator.ui.widgets import plain_tip
 
-Cell = str | int | float | None
 Index = QModelIndex | QPersistentModelIndex
 
 _ROOT = QModelIndex()
