@@ -5,15 +5,17 @@ the system releases if the process dies; an entry with a held lease is never evi
 that end in `.entry` are ever removed, so the cache may share a folder with a user's files.
 """
 
+import json
 import math
 import os
 import secrets
 import shutil
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import platformdirs
 from filelock import BaseFileLock, FileLock, Timeout
@@ -102,6 +104,20 @@ class Entry:
 def entry_folder(key: str) -> Path:
     """Where an entry is or would be, for a look that neither creates nor holds it."""
     return cache_folder() / f"{key}{_ENTRY_SUFFIX}"
+
+
+def write_checked_json(path: Path, value: object) -> None:
+    """With its checksum on the first line. NumPy's numbers are written as plain ones."""
+    text = json.dumps(value, default=lambda number: number.item())
+    path.write_text(f"{zlib.crc32(text.encode())}\n{text}", encoding="utf-8")
+
+
+def read_checked_json(path: Path) -> Any:
+    """Raises `ValueError` if the file is not as it was written."""
+    checksum, text = path.read_text(encoding="utf-8").split("\n", 1)
+    if int(checksum) != zlib.crc32(text.encode()):
+        raise ValueError(f"{path} is damaged")
+    return json.loads(text)
 
 
 def trim(keep_bytes: int | None = None) -> int:

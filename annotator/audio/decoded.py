@@ -19,7 +19,13 @@ from pathlib import Path
 import numpy as np
 
 from annotator.audio.audio_file import AudioFile
-from annotator.audio.cache import Entry, cache_error, entry_folder
+from annotator.audio.cache import (
+    Entry,
+    cache_error,
+    entry_folder,
+    read_checked_json,
+    write_checked_json,
+)
 from annotator.audio.identity import cache_key, reading
 from annotator.model.errors import file_error
 from annotator.model.progress import Progress, no_progress
@@ -86,8 +92,7 @@ class DecodedFile(AudioFile):
                 with suppress(OSError):
                     (folder / name).unlink()
             raise
-        text = json.dumps(asdict(contents))
-        (folder / _COMPLETE).write_text(f"{zlib.crc32(text.encode())}\n{text}", encoding="utf-8")
+        write_checked_json(folder / _COMPLETE, asdict(contents))
         return contents
 
     def _read(self, start: int, stop: int) -> Samples:
@@ -211,10 +216,7 @@ def _extend_checksums(checksums: list[int], position: int, samples: Samples) -> 
 
 def _contents(folder: Path) -> _Contents | None:
     try:
-        checksum, text = (folder / _COMPLETE).read_text(encoding="utf-8").split("\n", 1)
-        if int(checksum) != zlib.crc32(text.encode()):
-            return None
-        contents = _Contents(**json.loads(text))
+        contents = _Contents(**read_checked_json(folder / _COMPLETE))
         whole = (folder / _SAMPLES).stat().st_size == contents.frames * _SAMPLE_BYTES
     except (OSError, ValueError):
         return None

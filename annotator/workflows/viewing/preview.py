@@ -4,9 +4,7 @@ The method sees the whole recording, so the preview is exactly what a run would 
 recording the result is cached, and going back to earlier parameters costs nothing.
 """
 
-import json
 import time
-import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import astuple
 from pathlib import Path
@@ -100,16 +98,12 @@ def _find_or_recall(
             return
         found = _find(send, path, recording, recipe)
         rows = [(type(finding).__name__, *astuple(finding)) for finding in found]
-        text = json.dumps(rows, default=lambda number: number.item())
         with entry.writing():
-            file.write_text(f"{zlib.crc32(text.encode())}\n{text}", encoding="utf-8")
+            cache.write_checked_json(file, rows)
 
 
 def _recall(file: Path) -> list[Finding] | None:
     try:
-        checksum, text = file.read_text(encoding="utf-8").split("\n", 1)
-        if int(checksum) == zlib.crc32(text.encode()):
-            return [_KINDS[kind](*values) for kind, *values in json.loads(text)]
+        return [_KINDS[kind](*values) for kind, *values in cache.read_checked_json(file)]
     except (OSError, ValueError):
-        pass
-    return None
+        return None
