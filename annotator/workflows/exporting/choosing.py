@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from annotator.model.errors import file_error
@@ -14,9 +15,10 @@ from annotator.store.judged_runs import judged_runs
 from annotator.store.study import Study
 from annotator.workflows.exporting.options import ExportOptions, Filters, check_options
 from annotator.workflows.filtering import filter_recordings
+from annotator.workflows.gold import gold_standard
 from annotator.workflows.results.verdict_groups import VerdictGroup
 from annotator.workflows.results.verdicts import verdict_agreement
-from annotator.workflows.sources import GOLD, Source, label_name, source_events
+from annotator.workflows.sources import GOLD, Source, gold_events, label_name, source_events
 from annotator.workflows.studies import find_named
 
 
@@ -72,10 +74,14 @@ def choose(study: Study, options: ExportOptions, progress: Progress = no_progres
     filters = options.filters
     labels = {label_name(study, label) for label in filters.labels}
     only_label = next(iter(labels)) if len(labels) == 1 else None
-    source = source_events(study, options.source, None, with_unfinished=True, progress=progress)
+    if options.source.kind == "gold":  # The consensus is slow, and the same for every label.
+        events_with = partial(gold_events, gold_standard(study, progress=progress))
+    else:
+        events_with = partial(source_events, study, options.source)
+    source = events_with(None, with_unfinished=True)
     words, notes = source.words, source.notes
     if only_label:  # so that the notes count only what the user asked for
-        notes = source_events(study, options.source, only_label, with_unfinished=True).notes
+        notes = events_with(only_label, with_unfinished=True).notes
     judged = None
     if options.majority_single:
         run = find_named(study, Run, options.source.name)
