@@ -60,7 +60,7 @@ def export_labels(
     if not chosen:
         among = " in the recordings chosen" if where else ""
         raise file_error(study.path, f"there is nothing to export from {found.words}{among}")
-    events = {each.recording.name: _in_seconds(each, source, to) for each in chosen}
+    events = {each.recording.name: _in_seconds(each, source) for each in chosen}
     notes = list(found.notes)
     if to in ONE_RECORDING_FORMATS:
         lengths_s = {each.recording.name: each.recording.duration_s for each in chosen}
@@ -134,7 +134,7 @@ def _whole(each: RecordingEvents) -> bool:
     return list(each.coverage.finished) == [each.recording.span]
 
 
-def _in_seconds(each: RecordingEvents, source: Source, to: LabelFormat) -> list[Event]:
+def _in_seconds(each: RecordingEvents, source: Source) -> list[Event]:
     recording, own = each.recording, source.kind == "rater"
     return [
         Event(
