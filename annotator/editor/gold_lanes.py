@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from annotator.editor.lanes import Lane, Mark, Style
-from annotator.editor.marks import SIGNS, annotation_mark
-from annotator.model.records import COUGH, Rater
+from annotator.editor.lanes import Lane, Mark
+from annotator.editor.marks import SIGNS, annotation_mark, label_style
+from annotator.model.records import Rater
 from annotator.model.span import Span
 from annotator.stats.disputes import Event, Kind
 from annotator.workflows.gold import Work
@@ -89,7 +89,7 @@ def view_of(case: Case) -> Span:
 
 
 def _event_mark(event: Event) -> Mark:
-    style: Style = "accepted" if event.label == COUGH else "other"
+    style = label_style(event.label)
     source = "decided" if event.decided else f"{event.votes}/{event.voters}"
     text = f"{SIGNS[style]} {event.label} ({source})"
     return Mark(event.span, mark_id(event.span, event.label), style, text)

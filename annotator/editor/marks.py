@@ -48,8 +48,12 @@ def annotation_words(annotation: Annotation) -> str:
     return annotation.label + unsure + (" ✎" if annotation.note else "")
 
 
+def label_style(label: str) -> Style:
+    return "accepted" if label == COUGH else "other"
+
+
 def annotation_style(annotation: Annotation) -> Style:
-    return "open" if annotation.unsure else "accepted" if annotation.label == COUGH else "other"
+    return "open" if annotation.unsure else label_style(annotation.label)
 
 
 def annotation_mark(annotation: Annotation) -> Mark:

@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from annotator.editor.lanes import Lane, Mark, Style
-from annotator.editor.marks import SIGNS
+from annotator.editor.lanes import Lane, Mark
+from annotator.editor.marks import SIGNS, label_style
 from annotator.editor.previewer import PREVIEW, Previewer, score_text
 from annotator.model.progress import Progress
 from annotator.model.records import COUGH, Analysis, Proposal, Run
@@ -181,5 +181,5 @@ def _words(label: str, score: float | None) -> str:
 
 
 def _gold_mark(number: int, span: Span, label: str) -> Mark:
-    style: Style = "accepted" if label == COUGH else "other"
+    style = label_style(label)
     return Mark(span, f"{GOLD} {number}", style, f"{SIGNS[style]} {label}")
