@@ -103,7 +103,7 @@ class Catalogue:
         if order == "state":
             return lambda recording: _STATE_RANKS[self.state(recording)]
         if order == "length":
-            return lambda recording: recording.frames / recording.rate
+            return lambda recording: recording.duration_s
         if order == "count":
             counts = self.tallies.annotations | self.tallies.proposals
             return lambda recording: counts.get(recording.id, 0)
