@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QWidget
 
 from annotator.model.errors import CoughmarkError
 from annotator.ui.timeline.colours import colours_for, tint
-from annotator.ui.widgets import plain_caption
+from annotator.ui.widgets import label, plain_caption
 from annotator.workflows.viewing.opened import OpenRecording
 
 _MOST_OFFERS = 2
@@ -24,9 +24,7 @@ class Offer(NamedTuple):
 class Notice(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.label = QLabel()
-        self.label.setTextFormat(Qt.TextFormat.PlainText)
-        self.label.setWordWrap(True)
+        self.label = label(wrap=True)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.bar = QProgressBar()
         self.bar.setFixedWidth(140)
