@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from annotator.model.records import Preset, Recording, Run
+from annotator.model.records import Recording, Run
 from annotator.model.text import counted
 from annotator.ui import asking
 from annotator.ui.annotate.bench import Bench
@@ -20,7 +20,7 @@ from annotator.ui.annotate.comparing import GOLD, Comparing
 from annotator.ui.annotate.toolbars import menu_button
 from annotator.ui.parameter_form import ParameterForm
 from annotator.ui.widgets import button, label, plain_caption, plain_tip, row
-from annotator.workflows.runs import Proposed, Recipe, propose, recipe_for, store_run
+from annotator.workflows.runs import Proposed, Recipe, preset_names, propose, recipe_for, store_run
 from segmenters.parameters import ParameterError
 from segmenters.registry import DEFAULT_METHOD, METHODS
 
@@ -143,7 +143,7 @@ class MethodPanel(QWidget):
 
     def _fill(self, recipe: Recipe) -> None:
         study, method = self._context.study, METHODS[recipe.method]
-        names = [*method.presets, *(each.name for each in study.select(Preset, method=method.name))]
+        names = preset_names(study, method.name)
         self._presets = {_DEFAULTS: recipe_for(study, method.name)}
         self._presets |= {name: recipe_for(study, method.name, {"preset": name}) for name in names}
         self.methods.setCurrentText(method.name)
