@@ -3,18 +3,13 @@ from random import Random
 import pytest
 
 from annotator.model.errors import CoughmarkError
-from annotator.model.records import Proposal, Rater, Recording
+from annotator.model.records import Rater
 from annotator.store.integrity import find_faults
-from annotator.workflows.review import Review, tallies
+from annotator.workflows.review import tallies
 from annotator.workflows.runs import propose, recipe_for
 from annotator.workflows.studies import open_study
+from tests.support.copies import reviewing
 from tests.support.edits import random_edit, work_in
-
-
-def review_by(study, rater=0):
-    recording = study.select(Recording)[0]
-    review = Review(study, study.select(Rater)[rater].id, recording)
-    return review, study.select(Proposal, recording_id=recording.id)
 
 
 def held(sheet):
@@ -24,7 +19,7 @@ def held(sheet):
 @pytest.mark.parametrize("seed", range(12))
 def test_random_edits_undo_and_redo_through_every_state(study, seed):
     propose(study, recipe_for(study, "rms"))
-    review, proposals = review_by(study)
+    review, proposals = reviewing(study, "A")
     random, states, at = Random(seed), [set()], 0
     for _ in range(120):
         dice = random.random()
@@ -55,12 +50,12 @@ def test_random_edits_undo_and_redo_through_every_state(study, seed):
 
 
 def test_undo_works_after_a_restart_and_touches_only_the_raters_own_work(study):
-    (first, proposals), (second, _) = review_by(study, 0), review_by(study, 1)
+    (first, proposals), (second, _) = reviewing(study, "A"), reviewing(study, "B")
     first.save(first.rules.accept(proposals[0]))
     second.save(second.rules.accept(proposals[1]))
     assert held(first.sheet).isdisjoint(held(second.sheet))
     with open_study(study.path) as again:
-        restarted, _ = review_by(again, 0)
+        restarted, _ = reviewing(again, "A")
         assert held(restarted.sheet) == held(first.sheet)
         assert restarted.undo().title == "Accept"
         assert restarted.undo() is None
@@ -68,7 +63,7 @@ def test_undo_works_after_a_restart_and_touches_only_the_raters_own_work(study):
 
 
 def test_a_failed_save_leaves_the_sheet_as_it_is_on_the_disk(study):
-    review, proposals = review_by(study)
+    review, proposals = reviewing(study, "A")
     review.save(review.rules.accept(proposals[0]))
     saved = work_in(study)
     study.db.execute("PRAGMA max_page_count = 1")
@@ -78,7 +73,7 @@ def test_a_failed_save_leaves_the_sheet_as_it_is_on_the_disk(study):
 
 
 def test_tallies_count_one_raters_standing(study):
-    review, proposals = review_by(study)
+    review, proposals = reviewing(study, "A")
     review.save(review.rules.accept(proposals[0]))
     review.save(review.rules.reject(proposals[1]))
     here, run_id = proposals[0].recording_id, proposals[0].run_id

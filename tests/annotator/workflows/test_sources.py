@@ -3,20 +3,19 @@
 import pytest
 
 import annotator
-from annotator.model.records import Rater, Recording
+from annotator.model.records import Recording
 from annotator.model.span import Span
 from annotator.workflows.gold import gold_standard
-from annotator.workflows.review import Review
 from annotator.workflows.sources import GOLD, Source, source_events
-from annotator.workflows.studies import find_named
 from annotator.workflows.suggesting.examples import reviewed_events
+from tests.support.copies import reviewing
 from tests.support.results import COUGHS, mark
 
 SOURCES = pytest.mark.parametrize("source", [GOLD, Source("rater", "A")], ids=["gold", "rater"])
 
 
 def drawn(study, name="A"):
-    review = Review(study, find_named(study, Rater, name).id, study.select(Recording)[0])
+    review, _ = reviewing(study, name)
     for span in COUGHS:
         review.save(review.rules.draw(span))
     return review
