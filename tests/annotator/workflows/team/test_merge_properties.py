@@ -7,14 +7,12 @@ import pytest
 
 from annotator.model.errors import CoughmarkError
 from annotator.model.records import Rater
-from annotator.model.work import Annotation, Finished, Verdict
 from annotator.store.conflicts import list_conflicts
 from annotator.store.integrity import find_faults
 from annotator.workflows.studies import find_named, open_study
 from annotator.workflows.team.conflicts import choices, keep_version
 from tests.support.copies import at, copy_of, merged, reviewing, snapshot, tables
-
-WORK = (Annotation, Verdict, Finished)
+from tests.support.edits import work_in
 
 
 def work_at_random(study, rater, dice, steps):
@@ -45,8 +43,7 @@ def work_at_random(study, rater, dice, steps):
 
 
 def work_of(study, rater):
-    rater_id = find_named(study, Rater, rater).id
-    return {record for kind in WORK for record in study.select(kind, rater_id=rater_id)}
+    return work_in(study, rater_id=find_named(study, Rater, rater).id)
 
 
 @pytest.mark.parametrize("seed", range(6))
