@@ -5,22 +5,20 @@ import sys
 
 import numpy as np
 import pytest
-import soundfile
 
 from annotator.cli.main import run
 from annotator.model.errors import Cancelled
 from annotator.workflows import parallel
 from annotator.workflows.segmenting import segment_files
 from segmenters import segment
+from tests.support.audio_files import write_wav
 from tests.support.bursts import bursts
 
 SAMPLES = bursts([(0.5, 0.9), (2, 2.4)], 3, 44_100)
 
 
 def write(path, samples=SAMPLES):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    soundfile.write(path, samples, 44_100, "FLOAT")
-    return path
+    return write_wav(path, samples, 44_100, "FLOAT")
 
 
 @pytest.fixture
