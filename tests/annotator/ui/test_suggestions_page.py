@@ -5,9 +5,8 @@ from annotator.model.records import Suggestion
 from annotator.ui.asking import NoticeDialog
 from annotator.ui.table_block import TableBlock
 from annotator.workflows.recordings import open_recording
+from tests.support.annotating import LEFT, click_row
 from tests.support.window import dialog_of, wait_for_tasks
-
-LEFT = Qt.MouseButton.LeftButton
 
 
 def suggestions_page(qtbot, open_window, study):
@@ -22,11 +21,6 @@ def press(qtbot, window, button):
     wait_for_tasks(qtbot, window)
 
 
-def click_row(qtbot, table, row):
-    place = table.visualRect(table.model().index(row, 0)).center()
-    qtbot.mouseClick(table.viewport(), LEFT, pos=place)
-
-
 def tables_in(view):
     return [block.table for block in view.findChildren(TableBlock) if block.isVisible()]
 
@@ -35,7 +29,7 @@ def test_comparing_then_a_click_on_the_map_plays_that_event(qtbot, open_window, 
     window, page = suggestions_page(qtbot, open_window, demo)
     assert page.panel.chosen_labels() == ("cough", "snore")
     press(qtbot, window, page.compare_button)
-    click_row(qtbot, tables_in(page.scores)[0], 4)
+    click_row(tables_in(page.scores)[0], 4)
     assert page.panel.options().classifier == "bayes"
     assert tables_in(page.scores)[1].accessibleName().endswith("Naive Bayes")
 
@@ -66,7 +60,7 @@ def test_suggestions_are_listed_shown_in_annotate_and_removed(qtbot, open_window
     notice.accept()
     rows = page.listed.table.rows
     assert len(rows) == demo.count(Suggestion) > 0
-    click_row(qtbot, page.listed.table, 0)
+    click_row(page.listed.table, 0)
     press(qtbot, window, page.listed.reveal_button)
     shown = window.page.bench.desk
     assert shown.recording.name == rows[0][2]
