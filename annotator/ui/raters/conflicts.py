@@ -107,10 +107,8 @@ class ConflictsDialog(FormDialog):
         def play(audio: AudioFile) -> None:
             self._close_audio()
             self._audio = audio
-            try:
-                context.player.play(audio, [span])
-            except CoughmarkError as error:
-                self.show_problem(str(error))
+            context.player.play(audio, [span])
+            self.show_problem(context.player.problem)
 
         opening = partial(open_recording, context.study, recording)
         context.run_task("Opening the audio", opening, play, self.show_problem)

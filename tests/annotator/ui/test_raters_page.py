@@ -99,8 +99,13 @@ def test_conflicts_are_announced_heard_and_settled(study, lead, speaker, qtbot):
     notice = me.merge(one.path, other.path)
     assert me.page.conflict_text.text().startswith("2 conflicts")
     dialog = me.click(offered(notice, "Settle"), ConflictsDialog)
+    speaker.unplug()
+    me.click(dialog.play)
+    assert dialog.problem.text().startswith("No sound")
+    speaker.connected = True
     me.click(dialog.play)
     qtbot.waitUntil(lambda: len(speaker.heard()) > 0, timeout=60_000)
+    assert not dialog.problem.isVisible()
     dialog.versions.setCurrentRow(1)
     kept = dialog.selected.conflict.versions[1].record
     me.click(dialog.submit_button)
