@@ -15,10 +15,13 @@ from annotator.store.revisions import Revision, read_change, revisions_of
 from annotator.store.study import Study
 from annotator.store.tables import TABLES, WORK_TABLES
 
-# Histories that fork always hold two revisions of one depth.
+# Histories that fork always hold two revisions of one depth. Most rows have only one revision,
+# and the index alone tells which, whereas each depth must be fetched from the table.
 _FORKED = f"""
-    SELECT DISTINCT table_name, row_id FROM revisions WHERE table_name IN {WORK_TABLES}
-    GROUP BY row_id, table_name, depth HAVING count(*) > 1 ORDER BY 1, 2"""
+    SELECT DISTINCT table_name, row_id FROM revisions WHERE (row_id, table_name) IN (
+        SELECT row_id, table_name FROM revisions WHERE table_name IN {WORK_TABLES}
+        GROUP BY row_id, table_name HAVING count(*) > 1
+    ) GROUP BY row_id, table_name, depth HAVING count(*) > 1 ORDER BY 1, 2"""
 
 
 def list_conflicts(study: Study) -> list[Conflict]:
